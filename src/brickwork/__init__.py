@@ -1,0 +1,35 @@
+"""Proves optima of block-structured integer programs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from brickwork.adapters.scipy import milp
+    from brickwork.formats.reading import read
+    from brickwork.model.errors import InputError
+    from brickwork.model.program import Program
+    from brickwork.model.result import Result, Status
+    from brickwork.solving import solve
+
+__all__ = ["InputError", "Program", "Result", "Status", "milp", "read", "solve"]
+
+# Names load on first use, so that `brickwork --help` does not wait for NumPy and HiGHS.
+_HOMES = {
+    "InputError": "model.errors",
+    "Program": "model.program",
+    "Result": "model.result",
+    "Status": "model.result",
+    "milp": "adapters.scipy",
+    "read": "formats.reading",
+    "solve": "solving",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'brickwork' has no attribute {name!r}")
+        return getattr(import_module(f"brickwork.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,1 @@
+"""Programs, results, errors, tolerances and the solution checker."""

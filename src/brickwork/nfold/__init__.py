@@ -1,0 +1,1 @@
+"""The engine for bricks tied by linking rows."""

@@ -1,0 +1,1 @@
+"""Finds bricks and linking rows in a flat matrix."""
