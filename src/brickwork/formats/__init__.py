@@ -1,0 +1,1 @@
+"""Model, decomposition and solution files."""

@@ -1,0 +1,138 @@
+"""Turns a file, however it was saved, into chunks of whole UTF-8 lines."""
+
+import codecs
+import gzip
+import os
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from io import BufferedIOBase
+from typing import TypeAlias
+
+from brickwork.model.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+# Large enough to hide the cost of a NumPy call, and small enough for a chunk's arrays to stay in cache.
+CHUNK_BYTES = 1 << 19
+
+GZIP_MAGIC = b"\x1f\x8b"
+OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+# UTF-32 comes first, because its little-endian mark starts with UTF-16's.
+WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+
+# A byte that is not UTF-8 is read as Windows-1252, which agrees with Latin-1 on all letters.
+LEGACY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
+
+
+class LineError(InputError):
+    """Bad input on a known line of a file."""
+
+    line = 0
+
+
+def line_error(path: FilePath, line: int, cause: str) -> LineError:
+    error = LineError(f"{os.fspath(path)}:{line}: {cause}")
+    error.line = line
+    return error
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Whole lines of a file. Only the file's last line can lack its line feed."""
+
+    path: FilePath
+    text: bytes
+    first_line: int
+
+    def line_at(self, offset: int) -> int:
+        return self.first_line + self.text.count(b"\n", 0, offset)
+
+    def error(self, offset: int, cause: str) -> LineError:
+        if self.text.find(b"\n", offset) < 0:
+            cause += " (the file ends within this line: is it cut short?)"
+        return line_error(self.path, self.line_at(offset), cause)
+
+    def error_at_end(self, cause: str) -> LineError:
+        return line_error(self.path, self.line_at(len(self.text) - 1), cause)
+
+
+def read_chunks(path: FilePath) -> Iterator[Chunk]:
+    """At least one chunk of a text file, which may be gzipped."""
+    name, line, empty = os.fspath(path), 1, True
+    try:
+        with open(path, "rb") as raw:
+            file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MAGIC) else raw
+            for lines in _whole_lines(_narrow_blocks(name, file)):
+                chunk = Chunk(path, lines if lines.isascii() else _plain_utf8(lines), line)
+                if (zero := chunk.text.find(b"\0")) >= 0:
+                    raise line_error(path, chunk.line_at(zero), "a zero byte: this is not a text file")
+                yield chunk
+                line, empty = chunk.line_at(len(chunk.text)), False
+    except EOFError:
+        raise line_error(path, line, "the gzip data ends early: the file is cut short") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise line_error(path, line, f"the gzip data is damaged ({error})") from None
+    except UnicodeDecodeError as error:
+        raise line_error(path, line, f"the {error.encoding} text is damaged ({error.reason})") from None
+    except OSError as error:
+        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+    if empty:
+        raise InputError(f"{name}: the file is empty")
+
+
+def read_whole(path: FilePath) -> Chunk:
+    return Chunk(path, b"".join(chunk.text for chunk in read_chunks(path)), 1)
+
+
+def _narrow_blocks(name: str, file: BufferedIOBase) -> Iterator[bytes]:
+    """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
+    block = file.read(max(CHUNK_BYTES, 8))
+    for magic, archive in OTHER_ARCHIVES.items():
+        if block.startswith(magic):
+            raise InputError(f"{name}: this is a {archive} archive; unpack it, or use gzip")
+    encoding = _wide_encoding(block)
+    decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
+    while block:
+        yield decoder.decode(block).encode() if decoder else block
+        block = file.read(CHUNK_BYTES)
+    if decoder:
+        decoder.decode(b"", final=True)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    """Known by a byte-order mark, or by the zeros in a first character that is ASCII."""
+    for encoding in WIDE_ENCODINGS:
+        first = start[: len(" ".encode(encoding))].decode(encoding, "replace")
+        if first == "\ufeff" or "\t" <= first <= "~":
+            return encoding
+    return None
+
+
+def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    pending: list[bytes | memoryview] = []
+    after_return = False
+    for block in filter(None, blocks):
+        rest = block.removeprefix(b"\n") if after_return else block
+        after_return = block.endswith(b"\r")
+        if b"\r" in rest:
+            rest = rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if cut := rest.rfind(b"\n") + 1:
+            yield b"".join([*pending, memoryview(rest)[:cut]])
+            pending.clear()
+        pending.append(rest[cut:])
+    if last := b"".join(pending):
+        yield last
+
+
+def _plain_utf8(lines: bytes) -> bytes:
+    try:
+        text = lines.decode()
+    except UnicodeDecodeError:
+        text = lines.decode(errors="surrogateescape").translate(LEGACY_BYTES)
+    for lookalike, plain in LOOKALIKES.items():
+        text = text.replace(lookalike, plain)
+    return text.encode()
