@@ -28,3 +28,24 @@ LP_TOLERANCE = 1e-9
 
 # Doubles hold every integer up to 2**53. Exact sums stay a factor below, to leave room for differences.
 EXACT_INTEGERS = 2.0**50
+
+# How far a stated objective may be off, relative to its terms' sizes: solvers print twelve digits or more.
+PRINTED_OBJECTIVE = 1e-11
+
+# HiGHS's bounds are good to its MIP tolerance, and to about this many digits.
+HIGHS_NOISE = 1e-6
+HIGHS_RELATIVE_NOISE = 1e-10
+
+# What HiGHS may miss rows and integrality by on a second try, after its answer failed the check.
+HIGHS_TIGHT = 1e-9
+
+# HiGHS drops matrix entries up to 1e-9 and refuses them from 1e15 on. Rows are scaled to stay clear of both.
+SMALLEST_ENTRY = 1e-7
+LARGEST_ENTRY = 1e15
+LARGEST_SCALED_ENTRY = 1e9
+
+# A term that can never be larger than this is lost in a row's tolerance, even with thousands like it.
+NEGLIGIBLE_TERM = 1e-12
+
+# What a ray may miss a row by, and must improve the objective by, relative to the sum of the terms' sizes.
+RAY_SLACK = 1e-9

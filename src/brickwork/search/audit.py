@@ -1,0 +1,87 @@
+"""Holds a search to account: checks its solution against the program as given, and states the result."""
+
+import math
+from dataclasses import dataclass
+from time import perf_counter
+
+from brickwork.model.arrays import Floats
+from brickwork.model.checker import check
+from brickwork.model.program import Program
+from brickwork.model.result import Result, Status, Structure, relative_gap
+from brickwork.search.state import Search
+
+
+@dataclass(frozen=True)
+class _Checked:
+    value: float  # as the search has it
+    objective: float  # recomputed, in the program's own sense
+    x: Floats
+
+
+class Audit:
+    """`search` minimises `sign` times the objective of `program`."""
+
+    def __init__(self, program: Program, search: Search) -> None:
+        self.program = program
+        self.search = search
+        self.sign = -1.0 if program.maximize else 1.0
+        self.checked: _Checked | None = None
+
+    def begin_with(self, x: Floats) -> None:
+        """Offer the search a solution that is known to be feasible."""
+        objective = check(self.program, x).objective
+        self.checked = _Checked(self.sign * objective, objective, x)
+        self.search.offer(self.checked.value, lambda: x)
+
+    def passes(self) -> bool:
+        """Whether the incumbent, if there is one, is feasible and has the value that the search believes."""
+        while True:
+            value = self.search.best
+            if math.isinf(value) or (self.checked and self.checked.value == value):
+                return True
+            x = self.search.solution()
+            if x is not None and value == self.search.best:  # else work that was left behind has moved on
+                break
+        verdict = check(self.program, x, self.sign * value)
+        if verdict.accepted:
+            self.checked = _Checked(value, verdict.objective, x)
+        return verdict.accepted
+
+    def start_over(self) -> None:
+        """Believe nothing that an engine has claimed, and return to the last solution that passed."""
+        self.search.forget()
+        self.search.method, self.search.prices = "", {}
+        if checked := self.checked:
+            self.search.offer(checked.value, lambda: checked.x)
+
+    def result(self, structure: Structure, unfinished: Status, began: float) -> Result:
+        """The result so far. Its status is `unfinished` unless the search is done."""
+        search = self.search
+        # Read in this order, the claims hold even while the search goes on: it only ever improves.
+        done, unbounded, bound = search.done, search.best == -math.inf, search.bound
+        prices = dict(search.prices)
+        if not self.passes():
+            done, bound, prices = False, -math.inf, {}
+        found = None if unbounded else self.checked
+        if unbounded or (done and not found):
+            status, bound, prices = Status.UNBOUNDED if unbounded else Status.INFEASIBLE, -math.inf, {}
+        else:
+            status = Status.OPTIMAL if done else unfinished
+        if found and found.value - bound <= search.step / 2:
+            bound = self.sign * found.objective  # the objective takes no value in between
+        elif found:
+            bound = min(bound, self.sign * found.objective)
+        known = math.isfinite(bound)
+        return Result(
+            status=status,
+            objective=found.objective + 0.0 if found else None,
+            bound=self.sign * bound + 0.0 if known else None,
+            gap=relative_gap(found.objective, self.sign * bound) if found and known else None,
+            x=found.x if found else None,
+            seconds=perf_counter() - began,
+            method=search.method or "none",
+            structure=structure,
+            prices={
+                self.program.row_names[row]: self.sign * float(prices[row]) + 0.0 for row in sorted(prices)
+            },
+        )

@@ -1,0 +1,176 @@
+"""Restates a program so that HiGHS reads it as it is meant."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.program import Program
+from brickwork.model.tolerances import (
+    FEASIBILITY,
+    LARGEST_ENTRY,
+    LARGEST_SCALED_ENTRY,
+    NEGLIGIBLE_TERM,
+    ROUNDING,
+    ROW_SLACK,
+    SMALLEST_ENTRY,
+)
+
+# The most that one unit of a semi-continuous column's counter spans, as a multiple of the column's least
+# size. Times the integrality tolerance, it leaves a counter of 0 no way to pass for 1.
+COUNTER_SPAN = 1e4
+# HiGHS's tolerances are absolute. With costs this large, its 1e-6 is below a relative 1e-9 of them.
+FINE_COST = 4096.0
+# Costs that are all larger than this are scaled down, since HiGHS's simplex method fails on huge ones.
+HUGE_COST = 2.0**30
+
+
+@dataclass(frozen=True)
+class Translation:
+    """An equivalent program, whose first columns and rows are those of `source`."""
+
+    source: Program
+    program: Program
+    cost_scale: float
+    row_scale: Floats | float
+    counted: Ints  # the semi-continuous columns, in the order of their counters
+    spans: Floats
+    faithful: bool  # false if a row spans more digits than a double has: then HiGHS proves nothing
+
+    def extend(self, x: Floats) -> Floats:
+        """A solution of `source` as a solution of `program`."""
+        sizes = np.maximum(np.abs(x[self.counted]) - FEASIBILITY, 0)
+        return np.concatenate([x, np.ceil(sizes / self.spans)])
+
+    def restrict(self, x: Floats) -> Floats:
+        """A solution of `program` as a solution of `source`, with its integers rounded."""
+        x = x[: len(self.source.cost)]
+        return np.where(self.source.integer, np.rint(x), x) + 0.0
+
+    def row_prices(self, prices: Floats) -> Floats:
+        return (prices * self.row_scale / self.cost_scale)[: len(self.source.row_lower)]
+
+
+def translate(source: Program, fine: bool) -> Translation | None:
+    """Restate `source`, or return None if its bounds leave no value. `fine` asks for nine-digit optima."""
+    program, counted, spans = _count_semicontinuous(_round_integer_bounds(source))
+    if _crossed(program.lower, program.upper) or _crossed(program.row_lower, program.row_upper):
+        return None
+    program, row_scale, faithful = _scale_rows(program)
+    cost_scale = _cost_scale(program.cost, fine)
+    program = program._with(
+        cost=program.cost * cost_scale,
+        offset=program.offset * cost_scale,
+        upper=np.maximum(program.lower, program.upper),
+        row_upper=np.maximum(program.row_lower, program.row_upper),
+    )
+    return Translation(source, program, cost_scale, row_scale, counted, spans, faithful)
+
+
+def _crossed(lower: Floats, upper: Floats) -> bool:
+    return bool(((lower > upper + ROW_SLACK) | (lower == np.inf) | (upper == -np.inf)).any())
+
+
+def _round_integer_bounds(program: Program) -> Program:
+    return program._with(
+        lower=np.where(program.integer, np.ceil(program.lower - FEASIBILITY / 2), program.lower),
+        upper=np.where(program.integer, np.floor(program.upper + FEASIBILITY / 2), program.upper),
+    )
+
+
+def without_gaps(program: Program) -> Program:
+    """The program with each semi-continuous column free to lie anywhere between 0 and its bounds."""
+    if not program.semicontinuous.any():
+        return program
+    lower, upper, semi = program.lower, program.upper, program.semicontinuous
+    only_zero = _only_zero(program)
+    return program._with(
+        lower=np.where(only_zero, 0.0, np.where(semi, np.minimum(lower, 0), lower)),
+        upper=np.where(only_zero, 0.0, np.where(semi, np.maximum(upper, 0), upper)),
+        semicontinuous=np.zeros_like(semi),
+    )
+
+
+def _only_zero(program: Program) -> Flags:
+    lower, upper = program.lower, program.upper
+    empty: Flags = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    return program.semicontinuous & empty
+
+
+def _count_semicontinuous(program: Program) -> tuple[Program, Ints, Floats]:
+    """Write `x = 0 or least <= |x| <= most` as `least * k <= |x| <= span * k` with an integer counter `k`.
+
+    The ranges of k = 1, 2, ... overlap, so this is exact even when `most` is infinite. HiGHS's own
+    semi-continuous columns must be positive, and are cut off at 1e5.
+    """
+    if not program.semicontinuous.any():
+        return program, np.empty(0, np.int64), np.empty(0)
+    apart = (program.lower > 0) | (program.upper < 0)
+    counted = np.flatnonzero(program.semicontinuous & apart & ~_only_zero(program))
+    least, most = np.sort(np.abs([program.lower[counted], program.upper[counted]]), axis=0)
+    spans = np.minimum(most, COUNTER_SPAN * least)
+    count, columns = len(counted), len(program.cost)
+    sizes = sparse.csr_array((np.sign(program.lower[counted]), (np.arange(count), counted)), (count, columns))
+    counters = [sparse.diags_array(-units, shape=(count, count)) for units in (least, spans)]
+    blocks: list[list[Any]] = [[program.matrix, None], [sizes, counters[0]], [sizes, counters[1]]]
+    hull, zeros, endless = without_gaps(program), np.zeros(count), np.full(count, np.inf)
+    extended = Program(
+        np.concatenate([program.cost, zeros]),
+        sparse.block_array(blocks),
+        np.concatenate([program.row_lower, zeros, -endless]),
+        np.concatenate([program.row_upper, endless, zeros]),
+        np.concatenate([hull.lower, zeros]),
+        np.concatenate([hull.upper, np.ceil(most / spans)]),
+        np.concatenate([program.integer, np.ones(count, bool)]),
+        offset=program.offset,
+    )
+    return extended, counted, spans
+
+
+def _scale_rows(program: Program) -> tuple[Program, Floats | float, bool]:
+    """Scale rows with extreme entries by powers of two, which changes no digit."""
+    sizes = np.abs(program.matrix.data)
+    if sizes.min(initial=1) >= SMALLEST_ENTRY and sizes.max(initial=1) < LARGEST_ENTRY:
+        return program, 1.0, True
+    matrix = program.matrix.copy()
+    matrix.data[_negligible_entries(program)] = 0
+    matrix.eliminate_zeros()
+    sizes, lengths = np.abs(matrix.data), np.diff(matrix.indptr)
+    least, most = np.ones((2, len(lengths)))
+    least[lengths > 0] = np.minimum.reduceat(sizes, matrix.indptr[:-1][lengths > 0])
+    most[lengths > 0] = np.maximum.reduceat(sizes, matrix.indptr[:-1][lengths > 0])
+    with np.errstate(over="ignore"):
+        wanted = np.maximum.reduce([1 / most, np.minimum(1, 1 / least), SMALLEST_ENTRY / least])
+        powers = np.rint(np.log2(np.minimum(wanted, LARGEST_SCALED_ENTRY / most))).clip(-1000, 1000)
+        scale = np.where((least < SMALLEST_ENTRY) | (most >= LARGEST_ENTRY), 2.0**powers, 1.0)
+        matrix.data *= np.repeat(scale, lengths)
+        row_lower, row_upper = program.row_lower * scale, program.row_upper * scale
+    faithful = bool((least * LARGEST_ENTRY >= most).all())
+    return program._with(matrix=matrix, row_lower=row_lower, row_upper=row_upper), scale, faithful
+
+
+def _negligible_entries(program: Program) -> Flags:
+    """Entries too small to matter within their column's bounds, and rounding errors such as cos(pi / 2)."""
+    matrix = program.matrix
+    sizes, lengths = np.abs(matrix.data), np.diff(matrix.indptr)
+    row_most = np.repeat(np.maximum.reduceat(sizes, matrix.indptr[:-1][lengths > 0]), lengths[lengths > 0])
+    column_most = np.zeros(len(program.cost))
+    np.maximum.at(column_most, matrix.indices, sizes)
+    reach = np.maximum(np.abs(program.lower), np.abs(program.upper))[matrix.indices]
+    rounding = sizes <= ROUNDING * np.minimum(np.minimum(row_most, column_most[matrix.indices]), 1)
+    small = sizes < SMALLEST_ENTRY * np.minimum(row_most, 1)
+    negligible: Flags = rounding | (small & (sizes * reach <= NEGLIGIBLE_TERM * np.minimum(row_most, 1)))
+    return negligible
+
+
+def _cost_scale(cost: Floats, fine: bool) -> float:
+    sizes = np.abs(cost[cost != 0])
+    if not len(sizes):
+        return 1.0
+    wanted = FINE_COST if fine and (np.rint(sizes) != sizes).any() else 1.0
+    if sizes.max() < wanted:
+        return 2.0 ** min(math.ceil(math.log2(wanted) - math.log2(sizes.max())), 900)
+    return 2.0 ** math.floor(math.log2(FINE_COST / sizes.min())) if sizes.min() > HUGE_COST else 1.0

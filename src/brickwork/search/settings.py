@@ -1,0 +1,59 @@
+"""How to solve: the arguments of `solve`, checked once."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import TYPE_CHECKING
+
+from brickwork.model.errors import InputError
+
+if TYPE_CHECKING:
+    from brickwork.search.highs_call import Options
+
+METHODS = ("auto", "highs")
+# More threads than this only exhaust the system.
+MOST_THREADS = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The last three settings concern HiGHS alone, and only `milp` offers them."""
+
+    gap: float | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    method: str = "auto"
+    seed: int = 0
+    progress: bool = False
+    node_limit: int | None = None
+    presolve: bool = True
+    highs_options: "Options" = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.gap is not None and not (_at_least(self.gap, Real, 0) and self.gap < math.inf):
+            raise InputError(f"the gap must be a finite number that is not negative, not {self.gap!r}")
+        if self.time_limit is not None and not _at_least(self.time_limit, Real, 0):
+            raise InputError(f"the time limit must be a number that is not negative, not {self.time_limit!r}")
+        if self.threads is not None and not _at_least(self.threads, Integral, 1):
+            raise InputError(f"the number of threads must be a positive integer, not {self.threads!r}")
+        if not _at_least(self.seed, Integral, 0):
+            raise InputError(f"the seed must be an integer that is not negative, not {self.seed!r}")
+        if self.method not in METHODS:
+            raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
+
+    @property
+    def seconds(self) -> float:
+        return math.inf if self.time_limit is None else float(self.time_limit)
+
+    @property
+    def thread_count(self) -> int:
+        return min(int(self.threads or usable_cores()), MOST_THREADS)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _at_least(value: float, kind: type, least: int) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool) and value >= least

@@ -1,0 +1,71 @@
+"""Runs the work on a thread of its own, so that the time limit and Ctrl-C hold whatever it is doing."""
+
+import atexit
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Event, Thread
+from threading import enumerate as running_threads
+
+from brickwork._kernels import Stopped
+from brickwork.search.state import Search
+
+# How often progress is drawn. The end of the work is noticed at once.
+TICK_SECONDS = 0.1
+# What stopped work gets to hand in its last solution. It leaves time to check one within two seconds.
+GRACE_SECONDS = 0.7
+# How long the interpreter's exit waits for work that was left behind.
+EXIT_SECONDS = 2.0
+
+
+class _Worker(Thread):
+    def __init__(self, work: Callable[[], None]) -> None:
+        super().__init__(name="brickwork-search", daemon=True)
+        self.work = work
+        self.ended = Event()
+        self.failure: BaseException | None = None
+
+    def run(self) -> None:
+        try:
+            self.work()
+        except Stopped:
+            pass
+        except BaseException as failure:
+            self.failure = failure
+        finally:
+            self.ended.set()
+
+
+def supervise(work: Callable[[], None], search: Search, tick: Callable[[], None]) -> bool:
+    """Run `work` until it ends, the deadline passes or Ctrl-C is pressed. Tell whether it was Ctrl-C."""
+    worker, interrupted = _Worker(work), False
+    try:
+        worker.start()
+        while not worker.ended.wait(min(TICK_SECONDS, max(search.seconds_left, 0))) and not search.stopped:
+            tick()
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        if not worker.ended.is_set():
+            search.workers.stop()
+            try:
+                worker.ended.wait(GRACE_SECONDS)
+            except KeyboardInterrupt:
+                interrupted = True
+    if worker.failure:
+        raise worker.failure
+    return interrupted
+
+
+def work_left_behind() -> list[_Worker]:
+    """The threads whose work has not ended yet."""
+    return [
+        thread for thread in running_threads() if isinstance(thread, _Worker) and not thread.ended.is_set()
+    ]
+
+
+@atexit.register
+def _await_work_left_behind() -> None:
+    """A thread that returns from C++ while the interpreter shuts down can abort the process."""
+    with suppress(KeyboardInterrupt):
+        for worker in work_left_behind():
+            worker.ended.wait(EXIT_SECONDS)

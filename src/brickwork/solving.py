@@ -1,0 +1,174 @@
+"""`solve`: finds the structure, picks an engine, and falls back to HiGHS."""
+
+import math
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from brickwork._kernels import Workers
+from brickwork.formats.dec import read_dec
+from brickwork.model.arrays import Floats, Ints
+from brickwork.model.errors import InputError
+from brickwork.model.program import Program
+from brickwork.model.result import Result, Status, Structure
+from brickwork.nfold.engine import solve_nfold
+from brickwork.search.audit import Audit
+from brickwork.search.fallback import solve_with_highs
+from brickwork.search.highs import HighsAnswer
+from brickwork.search.highs_translation import without_gaps
+from brickwork.search.progress import Progress
+from brickwork.search.settings import Settings
+from brickwork.search.start import checked_start
+from brickwork.search.state import Search, Stalled
+from brickwork.search.supervision import supervise
+from brickwork.structure.detection import detect
+
+NFOLD_KINDS = ("n-fold", "tree-fold", "separable")
+
+
+def solve(
+    program: Program,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    method: str = "auto",
+    *,
+    relax: bool = False,
+    start: ArrayLike | Mapping[str, float] | None = None,
+    dec: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    progress: bool = False,
+) -> Result:
+    """Solve a mixed-integer linear program, block by block if it has blocks.
+
+    Parameters
+    ----------
+    program
+        From `read`, or built from arrays. Its rows and columns may come in any order.
+    gap
+        The relative distance between objective and bound at which to stop. The default is 0 when the
+        objective takes only integer values, and otherwise 1e-6. On real-valued costs, 0 means 1e-9.
+    time_limit
+        Seconds of wall time, after which the best solution so far is returned. So it is after Ctrl-C.
+    threads
+        The default is every core that the process may use.
+    method
+        `"auto"` uses the structure that it finds; `"highs"` runs the general solver alone.
+    relax
+        Solve the linear relaxation.
+    start
+        A feasible solution: an array, or values by column name, where missing columns are 0.
+    dec
+        A `.dec` file that names the blocks, instead of detecting them.
+    seed
+        For random choices. It can change which optimal solution is returned.
+    progress
+        Draw the best value, the bound and the gap on standard error.
+
+    Returns
+    -------
+    Result
+        Its solution has been checked against `program`, and its bound is proved.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or `start` is not feasible.
+
+    Examples
+    --------
+    >>> knapsack = Program([10, 13, 7], [[4, 6, 3]], row_upper=9, upper=1, integer=True, maximize=True)
+    >>> result = solve(knapsack)
+    >>> print(result.status, result.objective, result.x)
+    optimal 20.0 [0. 1. 1.]
+    """
+    if not isinstance(program, Program):
+        raise InputError(
+            f"solve takes a Program, such as brickwork.read returns, not {type(program).__name__}"
+        )
+    if not isinstance(dec, str | os.PathLike | None):
+        raise InputError(f"dec must be the path of a .dec file, not {type(dec).__name__}")
+    settings = Settings(
+        gap=gap, time_limit=time_limit, threads=threads, method=method, seed=seed, progress=progress
+    )
+    if relax:
+        program = without_gaps(program)._with(integer=np.zeros_like(program.integer))
+    row_blocks = None if dec is None else read_dec(dec, program)
+    x = None if start is None else checked_start(program, start)
+    return Job(program, settings, row_blocks, x).run()
+
+
+class Job:
+    """One solve, from checked arguments to the result."""
+
+    def __init__(
+        self,
+        program: Program,
+        settings: Settings,
+        row_blocks: Ints | None = None,
+        start: Floats | None = None,
+    ) -> None:
+        self.began = perf_counter()
+        self.settings = settings
+        self.row_blocks = row_blocks
+        self.structure = Structure("none", 1, 0)
+        self.highs_answer: HighsAnswer | None = None
+        gap = None if settings.gap is None else float(settings.gap)
+        deadline, workers = self.began + settings.seconds, Workers(settings.thread_count)
+        self.search = Search(_minimizing(program), gap, deadline, workers, int(settings.seed))
+        self.audit = Audit(program, self.search)
+        if start is not None:
+            self.audit.begin_with(start)
+
+    def run(self) -> Result:
+        with Progress(self.search, self.audit.sign, self.settings.progress) as progress:
+            interrupted = supervise(self._work, self.search, progress.tick)
+        # Work that ends undone before any limit has met a numerical failure: only its gap is proved.
+        unfinished = Status.TIME_LIMIT if self.search.stopped or self._hit_limit() else Status.APPROXIMATE
+        return self.audit.result(
+            self.structure, Status.INTERRUPTED if interrupted else unfinished, self.began
+        )
+
+    def _hit_limit(self) -> bool:
+        return self.highs_answer is not None and self.highs_answer.limited
+
+    def _work(self) -> None:
+        search, settings = self.search, self.settings
+        if settings.method == "auto":
+            self._use_structure()
+        if not search.done:
+            search.check()
+            self.highs_answer = solve_with_highs(
+                search,
+                node_limit=settings.node_limit,
+                presolve=settings.presolve,
+                options=settings.highs_options,
+            )
+
+    def _use_structure(self) -> None:
+        search = self.search
+        decomposition = detect(search.program, self.row_blocks)
+        self.structure = decomposition.summary
+        if self.structure.kind not in NFOLD_KINDS:
+            return
+        search.check()
+        known = search.best
+        with suppress(Stalled):
+            solve_nfold(decomposition, search)
+        search.check()
+        if not self.audit.passes():
+            self.audit.start_over()
+        elif search.best == known and search.bound == -math.inf:
+            search.method = ""
+
+
+def _minimizing(program: Program) -> Program:
+    return (
+        program._with(cost=-program.cost, offset=-program.offset, maximize=False)
+        if program.maximize
+        else program
+    )
