@@ -1,10 +1,12 @@
 """What a solve reports."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from brickwork.model.arrays import Floats
+from brickwork.model.summary import aligned, counted, outcome_lines
 from brickwork.model.tolerances import ZERO_DISTANCE
 
 
@@ -27,8 +29,14 @@ class Structure:
     blocks: int
     linking: int
 
+    def __str__(self) -> str:
+        if self.kind == "none":
+            return self.kind
+        link = "linking column" if self.kind in ("two-stage", "multistage") else "linking row"
+        return f"{self.kind}: {counted(self.blocks, 'block')}, {counted(self.linking, link)}"
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The answer to a program. A value that does not exist or is infinite is `None`.
 
@@ -51,17 +59,28 @@ class Result:
     prices
         For each linking row, by name: how the objective of the relaxation changes when the row's
         limit rises by one. Empty when no engine priced the rows.
+    column_names
+        The name of each entry of `x`.
     """
 
     status: Status
     objective: float | None
     bound: float | None
     gap: float | None
-    x: Floats | None = field(repr=False)
+    x: Floats | None
     seconds: float
     method: str
     structure: Structure
     prices: Mapping[str, float]
+    column_names: Sequence[str] = ()
+
+    @cached_property
+    def values(self) -> dict[str, float]:
+        """The solution by column name. It is empty when there is no solution."""
+        return {} if self.x is None else dict(zip(self.column_names, self.x.tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        return aligned([*outcome_lines(self), ("structure", str(self.structure))])
 
 
 def relative_gap(objective: float, bound: float) -> float:

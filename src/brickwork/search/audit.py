@@ -81,6 +81,7 @@ class Audit:
             seconds=perf_counter() - began,
             method=search.method or "none",
             structure=structure,
+            column_names=self.program.column_names,
             prices={
                 self.program.row_names[row]: self.sign * float(prices[row]) + 0.0 for row in sorted(prices)
             },
