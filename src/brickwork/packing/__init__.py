@@ -1,0 +1,1 @@
+"""The engine for rectangles, segments and points."""
