@@ -6,7 +6,7 @@ import os
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from io import BufferedIOBase
+from io import BufferedReader
 from typing import TypeAlias
 
 from brickwork.model.errors import InputError
@@ -15,6 +15,13 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 # Large enough to hide the cost of a NumPy call, and small enough for a chunk's arrays to stay in cache.
 CHUNK_BYTES = 1 << 19
+
+# Six million columns take under 1 GiB as MPS, and their objective on one line of an LP file under 128 MiB.
+MOST_BYTES = 16 << 30
+LONGEST_LINE = 512 << 20
+# Models shrink up to about 50 times in gzip, and filler up to 1000 times. Small files may do as they like.
+MOST_EXPANSION = 200
+ANY_EXPANSION_BYTES = 128 << 20
 
 GZIP_MAGIC = b"\x1f\x8b"
 OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -65,8 +72,9 @@ def read_chunks(path: FilePath) -> Iterator[Chunk]:
     name, line, empty = os.fspath(path), 1, True
     try:
         with open(path, "rb") as raw:
-            file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MAGIC) else raw
-            for lines in _whole_lines(_narrow_blocks(name, file)):
+            for lines in _whole_lines(_narrow_blocks(name, _blocks(name, raw))):
+                if len(lines) > LONGEST_LINE + CHUNK_BYTES:
+                    raise line_error(path, line, f"the line is over the limit of {LONGEST_LINE >> 20} MiB")
                 chunk = Chunk(path, lines if lines.isascii() else _plain_utf8(lines), line)
                 if (zero := chunk.text.find(b"\0")) >= 0:
                     raise line_error(path, chunk.line_at(zero), "a zero byte: this is not a text file")
@@ -88,9 +96,27 @@ def read_whole(path: FilePath) -> Chunk:
     return Chunk(path, b"".join(chunk.text for chunk in read_chunks(path)), 1)
 
 
-def _narrow_blocks(name: str, file: BufferedIOBase) -> Iterator[bytes]:
-    """The file's bytes, with UTF-16 and UTF-32 turned into UTF-8."""
-    block = file.read(max(CHUNK_BYTES, 8))
+def _blocks(name: str, raw: BufferedReader) -> Iterator[bytes]:
+    """The file's bytes, unzipped, as long as they stay within the limits."""
+    stored = os.fstat(raw.fileno()).st_size
+    zipped = raw.peek(2).startswith(GZIP_MAGIC)
+    file = gzip.GzipFile(fileobj=raw) if zipped else raw
+    size = 0
+    while block := file.read(max(CHUNK_BYTES, 8)):
+        size += len(block)
+        if max(size, stored) > MOST_BYTES:
+            raise InputError(f"{name}: the file holds more text than the limit of {MOST_BYTES >> 30} GiB")
+        if zipped and size > ANY_EXPANSION_BYTES and raw.seekable() and size > MOST_EXPANSION * raw.tell():
+            cause = (
+                f"the gzip data expands more than {MOST_EXPANSION} times; if it is a model, unpack it first"
+            )
+            raise InputError(f"{name}: {cause}")
+        yield block
+
+
+def _narrow_blocks(name: str, blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """The same blocks, with UTF-16 and UTF-32 turned into UTF-8."""
+    block = next(blocks, b"")
     for magic, archive in OTHER_ARCHIVES.items():
         if block.startswith(magic):
             raise InputError(f"{name}: this is a {archive} archive; unpack it, or use gzip")
@@ -98,7 +124,7 @@ def _narrow_blocks(name: str, file: BufferedIOBase) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
     while block:
         yield decoder.decode(block).encode() if decoder else block
-        block = file.read(CHUNK_BYTES)
+        block = next(blocks, b"")
     if decoder:
         decoder.decode(b"", final=True)
 
@@ -114,7 +140,7 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
     pending: list[bytes | memoryview] = []
-    after_return = False
+    after_return, length = False, 0
     for block in filter(None, blocks):
         rest = block.removeprefix(b"\n") if after_return else block
         after_return = block.endswith(b"\r")
@@ -122,8 +148,12 @@ def _whole_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
             rest = rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if cut := rest.rfind(b"\n") + 1:
             yield b"".join([*pending, memoryview(rest)[:cut]])
-            pending.clear()
+            pending, length = [], 0
         pending.append(rest[cut:])
+        length += len(rest) - cut
+        # The caller refuses both, and the line's end may never come.
+        if length > LONGEST_LINE + CHUNK_BYTES or b"\0" in rest[cut:]:
+            break
     if last := b"".join(pending):
         yield last
 

@@ -37,6 +37,10 @@ class Lines:
     def whole(self) -> Words:
         return self.span(self.counts)
 
+    def rest(self) -> Words:
+        """All fields but the first as one word, for lines that have more than one."""
+        return replace(self.whole(), begins=self.field(1).begins)
+
     def indented(self) -> Flags:
         return self.words.begins[self.firsts] > self.margins
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from brickwork import _kernels
 from brickwork.formats.words import Words
-from brickwork.model.arrays import Ints
+from brickwork.model.arrays import Flags, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.names import PackedNames
 
@@ -49,8 +49,13 @@ class NameIndex:
         words.refuse(numbers < 0, cause)
         return numbers
 
-    def names(self) -> PackedNames:
-        return PackedNames(*self._table.packed())
+    def names(self, kept: Flags | None = None) -> PackedNames:
+        text, starts = self._table.packed()
+        if kept is not None:
+            lengths = np.diff(starts)
+            text = np.frombuffer(text, np.uint8)[np.repeat(kept, lengths)].tobytes()
+            starts = np.append(0, np.cumsum(lengths[kept]))
+        return PackedNames(text, starts)
 
 
 def packed(names: Sequence[str]) -> PackedNames:

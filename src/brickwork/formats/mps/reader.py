@@ -1,0 +1,139 @@
+"""Reads an MPS file, section by section."""
+
+from dataclasses import dataclass
+
+from brickwork.formats.decoding import FilePath, line_error
+from brickwork.formats.lines import Lines
+from brickwork.formats.mps.bounds import Bounds
+from brickwork.formats.mps.columns import Columns
+from brickwork.formats.mps.rows import RowList, Rows
+from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
+from brickwork.formats.words import Words
+from brickwork.model.program import Program
+
+SECTIONS = [
+    "NAME",
+    "OBJSENSE",
+    "OBJSENCE",
+    "OBJNAME",
+    "ROWS",
+    "LAZYCONS",
+    "COLUMNS",
+    "RHS",
+    "RANGES",
+    "BOUNDS",
+]
+UNSUPPORTED = {
+    **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS"], "quadratic terms"),
+    **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
+    "INDICATORS": "indicator constraints",
+    "CSECTION": "cones",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+    "USERCUTS": "user cuts",
+}
+SENSES = ["MIN", "MAX", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"]
+
+
+@dataclass(frozen=True)
+class MpsFile:
+    """A program, and what an SMPS file needs to refer to its parts."""
+
+    program: Program
+    rows: Rows
+    bounds: Bounds
+
+
+def read_mps(path: FilePath) -> MpsFile:
+    return in_either_layout(path, lambda fixed: _MpsReader().read(path, fixed))
+
+
+class _MpsReader:
+    def __init__(self) -> None:
+        self.seen: set[str] = set()
+        self.maximize: bool | None = None
+        self.maximize_by_comment = False
+        self.objective: Words | None = None
+        self.declared = RowList()
+        self.columns: Columns
+        self.rows: Rows
+        self.bounds: Bounds | None = None
+
+    def read(self, path: FilePath, fixed: bool) -> MpsFile:
+        last = None
+        for last in read_batches(path, [*SECTIONS, *UNSUPPORTED], fixed, self._read_comments):
+            if last.opens:
+                self._open(last)
+            if len(last.lines):
+                self._read_lines(last)
+        if "COLUMNS" not in self.seen:
+            cause = "the file has no COLUMNS section"
+            raise last.error(cause) if last else line_error(path, 1, cause)
+        bounds = self._bounds()
+        program = Program(
+            self.columns.cost.array(),
+            self.columns.take_matrix(),
+            *self.rows.limits(),
+            bounds.lower,
+            bounds.upper,
+            bounds.integer,
+            self.maximize_by_comment if self.maximize is None else self.maximize,
+            offset=self.rows.offset(),
+            semicontinuous=bounds.semicontinuous,
+            column_names=self.columns.names.names(),
+            row_names=self.rows.names.names(self.rows.kept),
+        )
+        return MpsFile(program, self.rows, bounds)
+
+    def _read_comments(self, comments: Lines) -> None:
+        """PuLP states the sense only in a comment."""
+        self.maximize_by_comment |= bool((comments.field(0).keywords(["*SENSE:Maximize"]) == 0).any())
+
+    def _open(self, batch: Batch) -> None:
+        section = batch.section
+        if section in self.seen:
+            raise batch.error("a second {} section")
+        if section in ("NAME", "ROWS", "LAZYCONS", "OBJNAME") and "COLUMNS" in self.seen:
+            raise batch.error("{} must come before COLUMNS")
+        if section in ("RHS", "RANGES", "BOUNDS") and "COLUMNS" not in self.seen:
+            raise batch.error("{} must come after COLUMNS")
+        self.seen.add(section)
+        if section == "COLUMNS":
+            self.rows = Rows(self.declared, self.objective)
+            self.columns = Columns(self.rows)
+        elif section in ("OBJSENSE", "OBJSENCE", "OBJNAME") and batch.options():
+            self._read_option(section, batch.header.rest())
+        elif section != "NAME" and section not in UNSUPPORTED and len(batch.options()) > 1:
+            raise batch.header.rest().error(0, f"unexpected {{}} after {section}")
+
+    def _read_lines(self, batch: Batch) -> None:
+        match batch.section:
+            case "ROWS" | "LAZYCONS":
+                self.declared.read(batch.lines)
+            case "COLUMNS":
+                self.columns.read(batch.lines)
+            case "RHS":
+                self.rows.read_sides(batch.lines)
+            case "RANGES":
+                self.rows.read_ranges(batch.lines)
+            case "BOUNDS":
+                self._bounds().read(batch.lines)
+            case section if section in UNSUPPORTED:
+                raise batch.error(f"{UNSUPPORTED[section]} are not supported (section {{}})")
+            case section:
+                for line in range(len(batch.lines)):
+                    self._read_option(section, batch.lines[line : line + 1].whole())
+
+    def _read_option(self, section: str, word: Words) -> None:
+        if (self.objective if section == "OBJNAME" else self.maximize) is not None:
+            raise word.error(0, f"unexpected {{}}: {section} already has its value")
+        if section == "OBJNAME":
+            self.objective = word
+        else:
+            sense = word.keywords(SENSES)
+            word.refuse(sense < 0, "expected MIN or MAX, not {}")
+            self.maximize = bool(sense[0] % 2)
+
+    def _bounds(self) -> Bounds:
+        self.bounds = self.bounds or Bounds(self.columns.names, self.columns.integer.array())
+        return self.bounds
