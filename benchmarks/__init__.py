@@ -1,0 +1,1 @@
+"""Runs brickwork and its peers side by side: `python -m benchmarks --help`."""

@@ -1,0 +1,97 @@
+"""Finds the suites, runs their cases and prints their tables."""
+
+import pkgutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks import suites, table
+from benchmarks.agreement import contradictions
+from benchmarks.cases import DEFAULT_SEED, Answer, Case, Solver, Stored, Trial
+from benchmarks.processes import Failed, Measurement, measure, prepare
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    peers: Sequence[str] | None  # None for all
+    cap: float
+    data: Path
+    seed: int
+    threads: int
+
+    def peers_of(self, case: Case) -> list[Solver]:
+        return [peer for peer in case.peers if self.peers is None or peer_key(peer) in self.peers]
+
+
+def peer_key(peer: Solver) -> str:
+    return peer.name.split()[0].lower()
+
+
+def find_suites(patterns: Sequence[str] = ()) -> Iterator[tuple[str, str, list[Case]]]:
+    """Each suite's name, title, and the cases whose `suite/name` contains one of the shell patterns."""
+    for found in pkgutil.iter_modules(suites.__path__):
+        suite = import_module(f"{suites.__name__}.{found.name}")
+        cases = [
+            case
+            for case in suite.CASES
+            if any(fnmatchcase(f"{found.name}/{case.name}", f"*{pattern}*") for pattern in patterns or ["*"])
+        ]
+        if cases:
+            yield found.name, suite.__doc__.splitlines()[0].rstrip("."), cases
+
+
+def run_suite(title: str, cases: Sequence[Case], plan: Plan) -> bool:
+    """Print a table, and tell whether everything ran and all answers agree."""
+    columns = list(dict.fromkeys(peer.name for case in cases for peer in plan.peers_of(case)))
+    print(table.heading(title, columns), flush=True)
+    earlier: dict[str | None, Answer] = {}
+    sound = True
+    for case in cases:
+        if isinstance(case.source, Stored) and not (plan.data / case.source.path).exists():
+            print(f"skipped {case.name}: there is no {plan.data / case.source.path}", file=sys.stderr)
+            continue
+        try:
+            ours, peers = _run_case(case, plan)
+        except (Failed, TimeoutError) as failure:
+            print(f"{case.name}: the input could not be made: {failure!r}", file=sys.stderr)
+            sound = False
+            continue
+        answers = {case.ours.name: ours.answer} | {name: peer.answer for name, peer in peers.items()}
+        known = case.optimum if isinstance(case.source, Stored) or plan.seed == DEFAULT_SEED else None
+        faults = contradictions(answers, known)
+        faults += [f"{name} failed" for name, answer in answers.items() if answer.status == "failed"]
+        compared = (known is not None) + sum(map(_claims_something, answers.values())) > 1
+        remark = f"**{'; '.join(faults)}**" if faults else "agree" if compared else ""
+        cells = {name: peers.get(name) for name in columns}
+        print(table.row(case, ours, cells, earlier.get(case.grows_from), remark), flush=True)
+        earlier[case.name] = ours.answer
+        sound &= not faults
+    return sound
+
+
+def _claims_something(answer: Answer) -> bool:
+    return (answer.objective, answer.bound) != (None, None) or answer.status in ("infeasible", "unbounded")
+
+
+def _run_case(case: Case, plan: Plan) -> tuple[Measurement, dict[str, Measurement]]:
+    limit = float(min(case.time_limit or plan.cap, plan.cap))
+    with tempfile.TemporaryDirectory() as folder:
+        trial = Trial(
+            path=prepare(case.source, Path(folder), plan.data, plan.seed),
+            folder=Path(folder),
+            gap=float(case.gap),
+            time_limit=limit,
+            threads=plan.threads,
+            options=case.options,
+        )
+        ours = measure(case.ours, trial)
+        return ours, {peer.name: _capped(measure(peer, trial), limit) for peer in plan.peers_of(case)}
+
+
+def _capped(measured: Measurement, limit: float) -> Measurement:
+    """A peer's overrun does not count against it."""
+    return replace(measured, answer=replace(measured.answer, seconds=min(measured.answer.seconds, limit)))
