@@ -1,0 +1,58 @@
+"""Checks that the input is of the kind that a theorem is about."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from numbers import Integral, Real
+
+import numpy as np
+
+from brickwork.model.errors import InputError
+from brickwork.model.shapes import NO_GROUP, Shapes
+from brickwork.theory.geometry.triangle_free.triples import three_through_a_point
+
+
+def whole_number(value: object, name: str, least: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
+    return int(value)
+
+
+def exact_epsilon(epsilon: object) -> Fraction:
+    if not isinstance(epsilon, Real) or not 0 < float(epsilon) < 1:
+        raise InputError(f"epsilon must lie between 0 and 1, not {epsilon!r}")
+    return epsilon if isinstance(epsilon, Fraction) else Fraction(float(epsilon))
+
+
+def require_no_groups(shapes: Shapes, method: str) -> None:
+    shared = np.flatnonzero(np.bincount(shapes.group[shapes.group != NO_GROUP]) > 1)
+    if len(shared):
+        first, second = np.flatnonzero(shapes.group == shared[0])[:2]
+        raise InputError(
+            f"method '{method}' cannot keep to groups, and {described(shapes, first)} and "
+            f"{described(shapes, second)} share one; use 'auto'"
+        )
+
+
+def require_segments(shapes: Shapes) -> None:
+    solid = (shapes.boxes[:, :2] < shapes.boxes[:, 2:]).all(axis=1)
+    if solid.any():
+        raise InputError(
+            f"{described(shapes, int(np.argmax(solid)))} has both width and height, "
+            "but this algorithm takes only segments and points"
+        )
+
+
+def require_triangle_free(shapes: Shapes, check: Callable[[], None] = lambda: None) -> None:
+    require_segments(shapes)
+    rows = three_through_a_point(shapes.ranks().astype(np.int64), check)
+    if rows:
+        first, second, third = (described(shapes, row) for row in rows)
+        raise InputError(
+            f"three segments share a point, so the input is not triangle-free: {first}, {second} and {third}"
+        )
+
+
+def described(shapes: Shapes, row: int) -> str:
+    """A shape by its row, counted from 0, and by its corners, which find it in a file of any format."""
+    corners = (repr(corner).removesuffix(".0") for corner in shapes.boxes[row].tolist())
+    return f"row {row} ({', '.join(corners)})"

@@ -1,0 +1,1 @@
+"""Theorem 4.1: weighted rectangles, to within 1 - ε of the best k."""

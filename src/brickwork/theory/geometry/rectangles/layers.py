@@ -1,0 +1,44 @@
+"""Baker's technique on the Gaifman graph (§4.2.4, §4.2.5)."""
+
+from collections.abc import Iterator
+
+from brickwork.theory.geometry.best import Best
+from brickwork.theory.geometry.shape import Shape
+from brickwork.theory.geometry.vcsp.instance import Vcsp
+from brickwork.theory.geometry.vcsp.programme import best_assignment
+
+
+def solve_by_layers(instance: Vcsp[Shape | None], period: int, best: Best) -> list[Shape]:
+    """Rectangles with at least 1 - 1/`period` of the best revenue.
+
+    In each component, every `period`-th layer is deleted, for each shift in turn. What is left has
+    treewidth O(`period`) by Lemma 4.8, and is solved exactly.
+    """
+    chosen: list[Shape] = []
+    for layer in component_layers(instance.neighbours()):
+        # A component with fewer layers than shifts has a shift that deletes nothing, and none is better.
+        shifts = range(period) if max(layer.values()) >= period - 1 else [period - 1]
+        solutions = []
+        for shift in shifts:
+            kept = [x for x, distance in layer.items() if distance % period != shift]
+            best.steps["layer deletions"] += len(kept) < len(layer)
+            solution = best_assignment(instance.restricted(kept), best.check)
+            assert solution is not None  # choosing no rectangle is always allowed
+            solutions.append(solution)
+        chosen += filter(None, max(solutions, key=lambda solution: solution.revenue).labels)
+    return chosen
+
+
+def component_layers(neighbours: list[set[int]]) -> Iterator[dict[int, int]]:
+    """For each connected component, the distance of each of its vertices from the first."""
+    seen: set[int] = set()
+    for root in range(len(neighbours)):
+        if root in seen:
+            continue
+        layer, queue = {root: 0}, [root]
+        for vertex in queue:
+            for reached in sorted(neighbours[vertex] - layer.keys()):
+                layer[reached] = layer[vertex] + 1
+                queue.append(reached)
+        seen.update(layer)
+        yield layer

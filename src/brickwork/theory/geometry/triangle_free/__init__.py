@@ -1,0 +1,1 @@
+"""Chapter 5: independent sets of segments of which no three share a point."""

@@ -1,0 +1,78 @@
+"""The clique cover number and the fractional independence number (Cor. 5.4 to 5.6)."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from brickwork.model.arrays import Ints
+from brickwork.model.shapes import checked_shapes
+from brickwork.theory.geometry.arguments import require_triangle_free
+
+
+def clique_cover_number(segments: ArrayLike) -> int:
+    """The fewest points that hit all segments, when no three of them share a point.
+
+    Parameters
+    ----------
+    segments
+        A row of `xmin, ymin, xmax, ymax` for each closed, axis-parallel segment.
+
+    Notes
+    -----
+    Exact: cliques are edges and single vertices, so it is n less a maximum matching, found by Edmonds's
+    algorithm in O(n³) time. It is below twice the independence number (Cor. 5.4), and can come
+    arbitrarily close to that (Cor. 5.5).
+
+    Examples
+    --------
+    >>> clique_cover_number([[0, 1, 2, 1], [1, 0, 1, 2], [5, 0, 6, 0]])
+    2
+    """
+    import networkx
+
+    count, pairs = intersection_graph(segments)
+    graph: networkx.Graph[int] = networkx.Graph(map(tuple, pairs.tolist()))
+    # The matching routine is quadratic in what it is given, even where nothing is connected.
+    components = (graph.subgraph(part).copy() for part in networkx.connected_components(graph))
+    return count - sum(len(networkx.max_weight_matching(part)) for part in components)
+
+
+def fractional_independence_number(segments: ArrayLike) -> Fraction:
+    """The optimum of the LP relaxation of independent set, when no three segments share a point.
+
+    Parameters
+    ----------
+    segments
+        A row of `xmin, ymin, xmax, ymax` for each closed, axis-parallel segment.
+
+    Notes
+    -----
+    Exact: it is n less half a maximum matching of the bipartite double cover, in O(n² + m√n) time for m
+    intersections. It can come arbitrarily close to twice the independence number (Cor. 5.6).
+
+    Examples
+    --------
+    >>> five_cycle = [[0, 0, 1, 0], [1, 0, 2, 0], [2, 0, 2, 1], [0, 1, 2, 1], [0, 0, 0, 1]]
+    >>> fractional_independence_number(five_cycle)
+    Fraction(5, 2)
+    """
+    count, pairs = intersection_graph(segments)
+    ends = (pairs.ravel(), pairs[:, ::-1].ravel())
+    double_cover = sparse.csr_array((np.ones(pairs.size), ends), shape=(count, count))
+    return count - Fraction(int((maximum_bipartite_matching(double_cover) >= 0).sum()), 2)
+
+
+def intersection_graph(segments: ArrayLike) -> tuple[int, Ints]:
+    """The number of segments and the pairs that meet, with segments numbered from left to right."""
+    shapes = checked_shapes(segments)
+    require_triangle_free(shapes)
+    xmin, ymin, xmax, ymax = shapes.boxes[np.argsort(shapes.boxes[:, 0])].T
+    pairs = [np.zeros((0, 2), np.int64)]
+    for first, end in enumerate(np.searchsorted(xmin, xmax, side="right")):
+        near = slice(first + 1, end)
+        met = first + 1 + np.flatnonzero((ymin[near] <= ymax[first]) & (ymin[first] <= ymax[near]))
+        pairs.append(np.column_stack([np.full(len(met), first), met]))
+    return len(shapes), np.concatenate(pairs)

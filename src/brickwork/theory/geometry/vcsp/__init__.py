@@ -1,0 +1,1 @@
+"""Valued constraint satisfaction of arity 2 (§1.3.1)."""
