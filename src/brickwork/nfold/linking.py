@@ -1,0 +1,81 @@
+"""The linking rows: their limits, the steps in which they move, and their scale."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.grain import grain
+from brickwork.model.program import Program
+from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+
+# A mean over this many numbers is as good a scale as one over millions.
+SCALE_SAMPLE = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class LinkingRows:
+    rows: Ints
+    lower: Floats
+    upper: Floats
+    grain: Floats  # of the integer columns' entries; 0 if they are real
+    whole: Flags  # whether the row's sum and its limits are multiples of the grain
+    scale: Floats
+
+    @classmethod
+    def of(cls, program: Program, rows: Ints) -> Self:
+        matrix, all_integer = program.matrix, program.integer.all()
+        grains, whole, scale = np.zeros(len(rows)), np.zeros(len(rows), bool), np.ones(len(rows))
+        for place, row in enumerate(rows):
+            span = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            entries = matrix.data[span]
+            counted = entries if all_integer else entries[program.integer[matrix.indices[span]]]
+            grains[place] = grain(counted)
+            whole[place] = grains[place] > 0 and len(counted) == len(entries)
+            scale[place] = typical_size(entries)
+        step = np.where(whole, grains, 1.0)
+        lower, upper = program.row_lower[rows], program.row_upper[rows]
+        lower = np.where(whole, -step * _floor(-lower, step), lower)
+        upper = np.where(whole, step * _floor(upper, step), upper)
+        return cls(rows, lower, upper, grains, whole, scale)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def favoured(self) -> Floats:
+        """-1 where using less of the row never hurts, 1 where using more never does, and otherwise 0."""
+        return np.isinf(self.upper).astype(float) - np.isinf(self.lower)
+
+    def signed(self, prices: Floats) -> Floats:
+        """The prices without any sign that a missing limit forbids."""
+        return np.where(prices * self.favoured < 0, 0.0, prices)
+
+    def priced_limits(self, prices: Floats) -> Floats:
+        """The limit that each row's price presses it against, and 0 for a row without price."""
+        return np.where(prices > 0, self.lower, np.where(prices < 0, self.upper, 0.0))
+
+    def play(self, activity: Floats) -> Floats:
+        """What each row may be missed by, for the rounding of its sum."""
+        play = ROW_SLACK + ROUNDING * np.abs(activity)
+        return np.where(self.whole, np.minimum(play, self.grain / 4), play)
+
+    def missed(self, activity: Floats) -> Flags:
+        play = 2 * self.play(activity)
+        return (activity < self.lower - play) | (activity > self.upper + play)
+
+
+def typical_size(values: Floats) -> float:
+    """A power of two near the median size of the values that are not 0, so that scaling by it is exact."""
+    sample = np.abs(values[:: max(len(values) // SCALE_SAMPLE, 1)])
+    sizes = sample[sample > 0] if sample.any() else np.abs(values[values != 0])
+    if not len(sizes):
+        return 1.0
+    return float(2.0 ** np.rint(np.log2(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])))
+
+
+def _floor(limits: Floats, step: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        play = np.minimum(ROW_SLACK + ROUNDING * np.abs(limits), step / 4)
+        return np.floor((limits + play) / step)
