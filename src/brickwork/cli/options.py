@@ -12,6 +12,7 @@ _Command = TypeVar("_Command", bound=Callable[..., None])
 FILE = click.Path(readable=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+dec_option = click.option("--dec", type=FILE, metavar="FILE", help="Take the blocks from this .dec file.")
 
 
 def solving_options(output_help: str, time_limit: float | None = None) -> Callable[[_Command], _Command]:

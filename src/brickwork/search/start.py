@@ -11,6 +11,10 @@ from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 
 
+class InfeasibleStart(InputError):
+    """The command line adds the name of the file that the start came from."""
+
+
 def checked_start(program: Program, start: ArrayLike | Mapping[str, float]) -> Floats:
     """A feasible solution from an array, or from values by column name, where missing columns are 0."""
     if isinstance(start, Mapping):
@@ -25,7 +29,7 @@ def checked_start(program: Program, start: ArrayLike | Mapping[str, float]) -> F
         verdict = check(program, x)
     if not verdict.accepted:
         others = f" (and {verdict.count - 1} more)" if verdict.count > 1 else ""
-        raise InputError(f"the start is not feasible: {verdict.worst[0].message}{others}")
+        raise InfeasibleStart(f"the start is not feasible: {verdict.worst[0].message}{others}")
     return x
 
 

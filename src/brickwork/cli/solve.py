@@ -1,0 +1,99 @@
+"""`brickwork solve`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+import click
+
+from brickwork.cli.exits import exit_after
+from brickwork.cli.options import FILE, dec_option, solving_options, wants_progress
+from brickwork.cli.outputs import check_outputs
+from brickwork.cli.report import listing, outcome_fields, print_json, print_text
+from brickwork.model.errors import InputError
+from brickwork.search.settings import METHODS, Settings
+
+if TYPE_CHECKING:
+    from brickwork.cli.model_file import ModelFile
+    from brickwork.model.result import Result
+
+
+@click.command(short_help="Solve a model file.")
+@click.argument("model", type=FILE)
+@dec_option
+@click.option("--relax", is_flag=True, help="Solve the linear relaxation.")
+@click.option("--start", type=FILE, metavar="SOLUTION", help="Start from this feasible solution.")
+@click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True, help="How to solve.")
+@solving_options("Write the solution here, in MIPLIB's format.")
+def solve(
+    model: str,
+    dec: str | None,
+    relax: bool,
+    start: str | None,
+    method: str,
+    gap: float | None,
+    time_limit: float | None,
+    threads: int | None,
+    seed: int,
+    output: str | None,
+    as_json: bool,
+    quiet: bool,
+) -> None:
+    """Find the blocks of MODEL and prove its optimum.
+
+    MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.
+    Ctrl-C stops the search and reports the best solution so far.
+    """
+    from brickwork import solving
+    from brickwork.cli.model_file import ModelFile, files_of
+    from brickwork.formats.solution import read_solution
+    from brickwork.search.start import InfeasibleStart
+
+    # A large model takes a while to read, so mistakes in the arguments come first.
+    Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed)
+    check_outputs([output], [*files_of(model), dec, start])
+    file = ModelFile.read(model)
+    try:
+        result = solving.solve(
+            file.model,
+            gap,
+            time_limit,
+            threads,
+            method,
+            relax=relax,
+            start=None if start is None else read_solution(start, file.program)[0],
+            dec=dec,
+            seed=seed,
+            progress=wants_progress(quiet),
+        )
+    except InfeasibleStart as error:
+        raise InputError(f"{start}: {error}") from None
+    try:
+        if output is not None:
+            _write(output, file, result)
+    finally:
+        _report(file, result, as_json)
+    exit_after(result.status)
+
+
+def _write(output: str, file: "ModelFile", result: "Result") -> None:
+    from brickwork.formats.solution import write_solution
+
+    if result.x is None or result.objective is None:
+        click.echo(f"There is no solution, so {output} was not written.", err=True)
+    else:
+        write_solution(output, file.program, result.x, result.objective)
+
+
+def _report(file: "ModelFile", result: "Result", as_json: bool) -> None:
+    decision = file.first_stage(result.x)
+    if as_json:
+        fields = outcome_fields(result) | {"structure": asdict(result.structure), "prices": result.prices}
+        print_json(fields | ({"first_stage": decision} if file.stochastic else {}))
+        return
+    nonzero = {name: value for name, value in (decision or {}).items() if value}
+    title = "First-stage decision" + " (the other columns are 0)" * (len(nonzero) < len(decision or {}))
+    print_text(
+        listing(title, nonzero) or ("First-stage decision: every column is 0" if decision else ""),
+        str(result),
+        listing("Prices (change in the objective for one more unit of a linking row)", result.prices),
+    )

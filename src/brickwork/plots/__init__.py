@@ -1,0 +1,1 @@
+"""Pictures, one to a file. They need Matplotlib."""

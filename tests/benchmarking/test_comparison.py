@@ -1,0 +1,81 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from benchmarks import processes
+from benchmarks.agreement import contradictions
+from benchmarks.cases import Answer, Case, Generated, Solver, Stored, Trial
+from benchmarks.comparison import Plan, find_suites, run_suite
+from benchmarks.solvers import peers
+from benchmarks.solvers.ours import SOLVE
+
+PLAN = Plan(peers=["highs"], cap=30, data=Path("nowhere"), seed=1, threads=1)
+
+
+def answer(objective=None, bound=None, status="time_limit", maximize=False):
+    return Answer(status=status, seconds=1, objective=objective, bound=bound, maximize=maximize)
+
+
+def trial(path, folder, **options):
+    return Trial(path=path, folder=folder, gap=0.0, time_limit=30.0, threads=0, options=options)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "optimum", "expected"),
+    [
+        (answer(10, 8), answer(9, 7), 8.5, []),
+        (answer(10, 10), answer(9, 7), None, ["b contradicts a"]),
+        (answer(5e8, 5e8), answer(5e8 - 1, 0), None, ["b contradicts a"]),
+        (answer(10, 10, maximize=True), answer(9, maximize=True), 10, []),
+        (answer(10, 10, maximize=True), answer(11, maximize=True), None, ["b contradicts a"]),
+        (answer(status="infeasible"), answer(9), None, ["b contradicts a"]),
+        (answer(10, 10), answer(), 9, ["the known optimum contradicts a"]),
+    ],
+)
+def test_contradictions(a, b, optimum, expected):
+    assert contradictions({"a": a, "b": b}, optimum) == expected
+
+
+def test_suites_are_found_and_their_cases_have_distinct_names():
+    found = {name: [case.name for case in cases] for name, _, cases in find_suites()}
+    assert {"nfold", "bricks"} <= set(found)
+    assert all(len(names) == len(set(names)) for names in found.values())
+    assert [case.name for _, _, cases in find_suites(["nfold/plants*4"]) for case in cases] == ["plants 10^4"]
+
+
+def test_a_table_flags_a_wrong_optimum_and_skips_missing_data(capsys):
+    case = Case("tiny", Generated("coupons", 5), SOLVE, peers.PEERS, optimum=1.0)
+    assert not run_suite("Title", [case, replace(case, name="absent", source=Stored("no.mps"))], PLAN)
+    out, err = capsys.readouterr()
+    assert "SCIP" not in out
+    assert "**brickwork contradicts the known optimum; HiGHS contradicts the known optimum**" in out
+    assert out.count("MiB") == 2
+    assert "skipped absent" in err
+
+
+def test_an_overrun_is_killed(tmp_path, monkeypatch):
+    path = Generated("plants", 300).prepare(tmp_path, tmp_path, 1)
+    monkeypatch.setattr(processes, "GRACE_SECONDS", -30.0)
+    assert processes.measure(peers.HIGHS, trial(path, tmp_path)).answer.status == "killed"
+
+
+def test_a_failure_is_reported(tmp_path, capsys):
+    assert processes.measure(Solver("odd", len), trial(tmp_path, tmp_path)).answer.status == "failed"
+    assert "TypeError" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("family", "options"), [("plants", {}), ("plants", {"relax": True}), ("boxes", {})])
+def test_the_peers_agree(family, options, tmp_path):
+    pytest.importorskip("pyscipopt")
+    pytest.importorskip("shapely")
+    given = trial(Generated(family, 4).prepare(tmp_path, tmp_path, 1), tmp_path, **options)
+    highs, scip = peers.highs(given), peers.scip(given)
+    assert highs.status == scip.status == "optimal"
+    assert highs.maximize == scip.maximize == (family == "boxes")
+    assert [highs.objective, highs.bound, scip.bound] == pytest.approx([scip.objective] * 3)
+
+
+def test_the_peers_solve_the_extensive_form_of_smps(data, tmp_path):
+    pytest.importorskip("pyscipopt")
+    assert peers.highs(trial(data / "smps/LandS.cor", tmp_path)).objective == pytest.approx(397.751333)
