@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from brickwork.model.errors import InputError
     from brickwork.model.program import Program
     from brickwork.model.result import Result, Status
+    from brickwork.packs import pack
     from brickwork.solving import solve
 
-__all__ = ["InputError", "Program", "Result", "Status", "milp", "read", "solve"]
+__all__ = ["InputError", "Program", "Result", "Status", "milp", "pack", "read", "solve"]
 
 # Names load on first use, so that `brickwork --help` does not wait for NumPy and HiGHS.
 _HOMES = {
@@ -20,6 +21,7 @@ _HOMES = {
     "Result": "model.result",
     "Status": "model.result",
     "milp": "adapters.scipy",
+    "pack": "packs",
     "read": "formats.reading",
     "solve": "solving",
 }
