@@ -1,0 +1,84 @@
+"""A file of shapes, as a table or as GeoJSON, and the chosen ones written back with all their columns."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from brickwork.formats import table_files
+from brickwork.formats.decoding import FilePath, read_whole
+from brickwork.formats.geojson import Features, features_of, read_geojson, write_geojson
+from brickwork.formats.table import Table
+from brickwork.formats.table_text import read_text
+from brickwork.model.arrays import Floats, Ints
+from brickwork.model.errors import InputError
+from brickwork.model.shapes import CORNERS, Shapes, checked_shapes
+
+GEOJSON_ENDINGS = (".geojson", ".json")
+SHAPE_ENDINGS = (*table_files.TABLE_ENDINGS, *GEOJSON_ENDINGS)
+# A table's title may begin with a bracket too, but not like this.
+JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*[{\]])')
+
+
+@dataclass(frozen=True)
+class ShapeFile:
+    """`weight` and `group` name the columns in use, and `features` are those of a GeoJSON file."""
+
+    table: Table
+    boxes: Floats
+    weight: str | None
+    group: str | None
+    features: Features | None
+
+    @classmethod
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        weight: str | None = None,
+        group: str | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        bounding_boxes: bool = False,
+    ) -> Self:
+        """Columns named `weight` and `group` are used unless others are named."""
+        wanted, features = [*CORNERS, *filter(None, (weight, group))], None
+        if sheet is not None or table_files.is_binary(path):
+            table = table_files.read_table(path, wanted, sheet=sheet)
+        elif JSON_START.match((chunk := read_whole(path)).text):
+            features, table = read_geojson(chunk, bounding_boxes)
+        else:
+            table = read_text(chunk, wanted, table_files.is_marked(path))
+        table = replace(table, decimal=decimal)
+        boxes = np.column_stack([table.numbers(name) for name in CORNERS])
+        weight = weight or ("weight" if table.has("weight") else None)
+        group = group or ("group" if table.has("group") else None)
+        return cls(table, boxes, weight, group, features)
+
+    def shapes(self, max_count: int | None = None, touching: bool = False) -> Shapes:
+        table = self.table
+        weight = table.numbers(self.weight) if self.weight else None
+        shapes = checked_shapes(self.boxes, weight, None, max_count, touching, table.place)
+        if not self.group:
+            return shapes
+        return replace(shapes, group=table.keys(self.group, may_be_empty=True).codes.astype(np.int32))
+
+    def write(self, path: FilePath, chosen: Ints) -> None:
+        kind = table_files.ending(path, SHAPE_ENDINGS)
+        if kind not in GEOJSON_ENDINGS and (kind or self.features is None):
+            table_files.write_table(path, self.table.take(chosen))
+            return
+        with table_files.compressed_as_named(path) as file:
+            if self.features is None:
+                write_geojson(file, features_of(self.table.take(chosen), self.boxes[chosen]), {})
+            else:
+                write_geojson(file, (self.features.features[row] for row in chosen), self.features.members)
+
+    def check_output(self, path: FilePath) -> None:
+        """Refuse now what would fail after the search."""
+        kind = table_files.ending(path, SHAPE_ENDINGS)
+        if kind not in GEOJSON_ENDINGS:
+            table_files.check_columns(path, self.table)
+        elif self.features is None and len(set(self.table.names)) < len(self.table.names):
+            raise InputError(f"{path}: GeoJSON cannot hold two columns of one name")

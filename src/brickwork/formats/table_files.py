@@ -1,0 +1,129 @@
+"""Reads a table from a file of any kind, known by its content, and writes one, known by its name."""
+
+import codecs
+import gzip
+import os
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, cast
+
+import pyarrow as pa
+
+from brickwork.formats.decoding import FilePath, read_whole
+from brickwork.formats.output import written_whole
+from brickwork.formats.table import Table
+from brickwork.formats.table_text import read_text, write_text
+from brickwork.model.errors import InputError
+
+PARQUET_MAGIC = b"PAR1"
+WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt", "")
+TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".parquet")
+
+
+def read_table(
+    path: FilePath, wanted: Collection[str], *, sheet: str | None = None, decimal: str | None = None
+) -> Table:
+    """`wanted` names the columns that will be asked for, which show the header, separator and sheet."""
+    name, start = os.fspath(path), first_bytes(path)
+    if start.startswith(WORKBOOK_MAGIC):
+        from brickwork.formats.table_sheet import read_sheet
+
+        table = read_sheet(name, Path(path).read_bytes(), wanted, sheet)
+    elif sheet is not None:
+        raise InputError(f"{name}: this is not a workbook, so it has no sheet {sheet!r}")
+    elif start == PARQUET_MAGIC:
+        table = _read_parquet(name)
+    else:
+        table = read_text(read_whole(path), wanted, is_marked(path))
+    return replace(table, decimal=decimal)
+
+
+def first_bytes(path: FilePath) -> bytes:
+    """Nothing for a pipe, which can be read only once, or for a file whose reader will name the fault."""
+    try:
+        if not Path(path).is_file():
+            return b""
+        with open(path, "rb") as file:
+            return file.read(4)
+    except OSError:
+        return b""
+
+
+def is_binary(path: FilePath) -> bool:
+    return first_bytes(path).startswith((PARQUET_MAGIC, *WORKBOOK_MAGIC))
+
+
+def is_marked(path: FilePath) -> bool:
+    return first_bytes(path).startswith(MARKS)
+
+
+def _read_parquet(name: str) -> Table:
+    import pyarrow.parquet
+
+    try:
+        with pa.OSFile(os.fsencode(name)) as file:
+            cells = pyarrow.parquet.ParquetFile(file).read()
+        cells.validate(full=True)
+        # Arrow cannot take rows from views.
+        fields = [
+            field.with_type(pa.large_string()) if pa.types.is_string_view(field.type) else field
+            for field in cells.schema
+        ]
+        if fields != list(cells.schema):
+            cells = cells.cast(pa.schema(fields, cells.schema.metadata))
+        cells.column_names  # noqa: B018 (damaged names fail only when they are decoded)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        cause = " ".join(str(error).split())
+        raise InputError(f"{name}: the Parquet file is damaged or cut short ({cause})") from None
+    return Table(source=name, cells=cells, row_label=f"{name}, row index ")
+
+
+def ending(path: FilePath, known: Collection[str] = TABLE_ENDINGS) -> str:
+    """The kind of file that a name asks for. Call it before solving, so that no work is lost."""
+    found = Path(os.fspath(path).lower().removesuffix(".gz")).suffix
+    if found not in known or (_is_gzip(path) and found in (".xlsx", ".parquet")):
+        listed = ", ".join(filter(None, known))
+        raise InputError(f"{os.fspath(path)}: the name must end in one of {listed}; text may add .gz")
+    return found
+
+
+def check_columns(path: FilePath, table: Table) -> None:
+    """Refuse a kind of file that cannot hold the table's columns."""
+    if ending(path) == ".parquet" and len(set(table.names)) < len(table.names):
+        raise InputError(f"{os.fspath(path)}: Parquet cannot hold two columns of one name")
+
+
+def write_table(path: FilePath, table: Table) -> None:
+    check_columns(path, table)
+    kind = ending(path)
+    with compressed_as_named(path) as file:
+        if kind == ".xlsx":
+            from brickwork.formats.table_sheet import write_sheet
+
+            write_sheet(file, os.fspath(path), table)
+        elif kind == ".parquet":
+            import pyarrow.parquet
+
+            pyarrow.parquet.write_table(table.typed(), file)
+        elif kind == ".csv":
+            write_text(file, table, ";" if table.separator == ";" else ",")
+        else:
+            write_text(file, table, "\t" if kind in (".tsv", ".tab") else table.separator)
+
+
+@contextmanager
+def compressed_as_named(path: FilePath) -> Iterator[BinaryIO]:
+    with written_whole(path) as file:
+        if _is_gzip(path):
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+        else:
+            yield file
+
+
+def _is_gzip(path: FilePath) -> bool:
+    return os.fspath(path).lower().endswith(".gz")
