@@ -19,11 +19,12 @@ def check(model: str, solution: str, as_json: bool) -> None:
 
     SOLUTION is in the format of MIPLIB, SCIP, HiGHS or Gurobi. The exit status is 1 if it is wrong.
     """
-    from brickwork.cli.model_file import ModelFile
+    from brickwork.cli.model_file import flat
+    from brickwork.formats.reading import read
     from brickwork.formats.solution import read_solution
     from brickwork.model import checker
 
-    program = ModelFile.read(model).program
+    program = flat(read(model))
     verdict = checker.check(program, *read_solution(solution, program))
     if as_json:
         misstated = sum(violation.kind == "objective" for violation in verdict.worst)

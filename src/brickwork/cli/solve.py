@@ -1,5 +1,6 @@
 """`brickwork solve`."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from brickwork.model.errors import InputError
 from brickwork.search.settings import METHODS, Settings
 
 if TYPE_CHECKING:
-    from brickwork.cli.model_file import ModelFile
+    from brickwork.model.program import Program
     from brickwork.model.result import Result
 
 
@@ -44,23 +45,24 @@ def solve(
     Ctrl-C stops the search and reports the best solution so far.
     """
     from brickwork import solving
-    from brickwork.cli.model_file import ModelFile, files_of
+    from brickwork.cli.model_file import files_of, flat
+    from brickwork.formats.reading import read
     from brickwork.formats.solution import read_solution
     from brickwork.search.start import InfeasibleStart
 
     # A large model takes a while to read, so mistakes in the arguments come first.
     Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed)
     check_outputs([output], [*files_of(model), dec, start])
-    file = ModelFile.read(model)
+    stated = read(model)
     try:
         result = solving.solve(
-            file.model,
+            stated,
             gap,
             time_limit,
             threads,
             method,
             relax=relax,
-            start=None if start is None else read_solution(start, file.program)[0],
+            start=None if start is None else read_solution(start, flat(stated))[0],
             dec=dec,
             seed=seed,
             progress=wants_progress(quiet),
@@ -69,31 +71,33 @@ def solve(
         raise InputError(f"{start}: {error}") from None
     try:
         if output is not None:
-            _write(output, file, result)
+            _write(output, flat(stated), result)
     finally:
-        _report(file, result, as_json)
+        _report(result, as_json)
     exit_after(result.status)
 
 
-def _write(output: str, file: "ModelFile", result: "Result") -> None:
+def _write(output: str, program: "Program", result: "Result") -> None:
     from brickwork.formats.solution import write_solution
 
     if result.x is None or result.objective is None:
         click.echo(f"There is no solution, so {output} was not written.", err=True)
     else:
-        write_solution(output, file.program, result.x, result.objective)
+        write_solution(output, program, result.x, result.objective)
 
 
-def _report(file: "ModelFile", result: "Result", as_json: bool) -> None:
-    decision = file.first_stage(result.x)
+def _report(result: "Result", as_json: bool) -> None:
     if as_json:
-        fields = outcome_fields(result) | {"structure": asdict(result.structure), "prices": result.prices}
-        print_json(fields | ({"first_stage": decision} if file.stochastic else {}))
-        return
-    nonzero = {name: value for name, value in (decision or {}).items() if value}
-    title = "First-stage decision" + " (the other columns are 0)" * (len(nonzero) < len(decision or {}))
-    print_text(
-        listing(title, nonzero) or ("First-stage decision: every column is 0" if decision else ""),
-        str(result),
-        listing("Prices (change in the objective for one more unit of a linking row)", result.prices),
-    )
+        named = {"prices": result.prices, "first_stage": result.first_stage}
+        print_json(outcome_fields(result) | {"structure": asdict(result.structure)} | named)
+    else:
+        prices = listing("Prices (change in the objective for one more unit of a linking row)", result.prices)
+        print_text(_decision(result.first_stage), str(result), prices)
+
+
+def _decision(first_stage: Mapping[str, float]) -> str:
+    nonzero = {name: value for name, value in first_stage.items() if value}
+    if first_stage and not nonzero:
+        return "First-stage decision: every column is 0"
+    others = " (the other columns are 0)" if len(nonzero) < len(first_stage) else ""
+    return listing(f"First-stage decision{others}", nonzero)

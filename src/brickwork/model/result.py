@@ -1,7 +1,7 @@
 """What a solve reports."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 
@@ -29,10 +29,14 @@ class Structure:
     blocks: int
     linking: int
 
+    @property
+    def linked_by_columns(self) -> bool:
+        return self.kind in ("two-stage", "multistage")
+
     def __str__(self) -> str:
         if self.kind == "none":
             return self.kind
-        link = "linking column" if self.kind in ("two-stage", "multistage") else "linking row"
+        link = "linking column" if self.linked_by_columns else "linking row"
         return f"{self.kind}: {counted(self.blocks, 'block')}, {counted(self.linking, link)}"
 
 
@@ -59,6 +63,8 @@ class Result:
     prices
         For each linking row, by name: how the objective of the relaxation changes when the row's
         limit rises by one. Empty when no engine priced the rows.
+    first_stage
+        For a stochastic program: the value of each column that is decided now, by name.
     column_names
         The name of each entry of `x`.
     """
@@ -72,6 +78,7 @@ class Result:
     method: str
     structure: Structure
     prices: Mapping[str, float]
+    first_stage: Mapping[str, float] = field(default_factory=dict)
     column_names: Sequence[str] = ()
 
     @cached_property

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 from time import perf_counter
 
-from brickwork.model.arrays import Floats
+import numpy as np
+
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.checker import check
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status, Structure, relative_gap
@@ -26,6 +28,7 @@ class Audit:
         self.search = search
         self.sign = -1.0 if program.maximize else 1.0
         self.checked: _Checked | None = None
+        self.first_stage: Ints = np.zeros(0, np.int64)  # the columns that the result names
 
     def begin_with(self, x: Floats) -> None:
         """Offer the search a solution that is known to be feasible."""
@@ -71,7 +74,7 @@ class Audit:
             bound = self.sign * found.objective  # the objective takes no value in between
         elif found:
             bound = min(bound, self.sign * found.objective)
-        known = math.isfinite(bound)
+        known, names = math.isfinite(bound), self.program.column_names
         return Result(
             status=status,
             objective=found.objective + 0.0 if found else None,
@@ -81,7 +84,8 @@ class Audit:
             seconds=perf_counter() - began,
             method=search.method or "none",
             structure=structure,
-            column_names=self.program.column_names,
+            first_stage={names[j]: float(found.x[j]) for j in self.first_stage.tolist()} if found else {},
+            column_names=names,
             prices={
                 self.program.row_names[row]: self.sign * float(prices[row]) + 0.0 for row in sorted(prices)
             },

@@ -1,0 +1,106 @@
+"""What `inspect` reports, as JSON fields and in plain words."""
+
+import textwrap
+from dataclasses import asdict, dataclass
+from typing import Self
+
+import numpy as np
+
+from brickwork.cli.model_file import flat
+from brickwork.cli.report import MOST_LISTED
+from brickwork.model.arrays import Ints
+from brickwork.model.program import Program
+from brickwork.model.result import Structure
+from brickwork.model.stochastic import StochasticProgram
+from brickwork.model.summary import aligned, counted
+from brickwork.structure.detection import LINKING, Decomposition, detect
+from brickwork.structure.layout import Layout, layout_of
+
+# Sentences are wrapped for the narrowest usual terminal.
+LINE_WIDTH = 79
+
+_IF_STALLED = " If it stalls, HiGHS goes on from its best solution."
+_SEARCH = "and then searches only the choices that the remaining gap can pay for."
+# For each kind of structure: the engine, and what it does.
+_ENGINES = {
+    "n-fold": ("n-fold", f"It prices the linking rows, solves each block alone, {_SEARCH}"),
+    "tree-fold": (
+        "n-fold",
+        f"The blocks have linking rows of their own. It prices the top ones, solves each block alone, {_SEARCH}",
+    ),
+    "separable": ("n-fold", "No row links the blocks, so it solves each alone."),
+    "two-stage": ("stochastic", "It searches the linking columns, and solves each scenario alone for them."),
+    "multistage": (
+        "stochastic",
+        "It searches the linking columns, and solves each branch of the scenario tree alone for them.",
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    program: Program
+    structure: Structure
+    layout: Layout
+    reason: str  # why no engine applies
+
+    @classmethod
+    def of(cls, model: Program | StochasticProgram, row_blocks: Ints | None) -> Self:
+        program = flat(model)
+        found = model.tree if isinstance(model, StochasticProgram) else detect(model, row_blocks)
+        reason = found.reason if isinstance(found, Decomposition) else ""
+        return cls(program, found.summary, layout_of(program.matrix, found), reason)
+
+    def fields(self) -> dict[str, object]:
+        rows, columns = self.program.matrix.shape
+        return {
+            "sense": self._sense(),
+            "rows": rows,
+            "columns": columns,
+            "integer_columns": int(self.program.integer.sum()),
+            "nonzeros": self.program.matrix.nnz,
+            "structure": asdict(self.structure),
+            "linking_names": self._linking_names(),
+            "largest_block": dict(zip(("rows", "columns"), self._largest_block(), strict=True)),
+            "engine": _ENGINES[self.structure.kind][0] if self.structure.kind in _ENGINES else "highs",
+            "explanation": self._explanation(),
+        }
+
+    def paragraphs(self) -> list[str]:
+        program = self.program
+        rows, columns = program.matrix.shape
+        lines = [
+            ("sense", self._sense()),
+            ("rows", f"{rows:,}"),
+            ("columns", f"{columns:,} ({program.integer.sum():,} integer)"),
+            ("nonzeros", f"{program.matrix.nnz:,}"),
+            ("structure", str(self.structure)),
+        ]
+        if names := self._linking_names():
+            more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
+            lines.append(("linking", ", ".join(names[:MOST_LISTED]) + more))
+        if self.structure.kind != "none":
+            rows, columns = self._largest_block()
+            lines.append(("largest block", f"{counted(rows, 'row')}, {counted(columns, 'column')}"))
+        return [aligned(lines), textwrap.fill(self._explanation(), LINE_WIDTH)]
+
+    def _sense(self) -> str:
+        return "maximize" if self.program.maximize else "minimize"
+
+    def _linking_names(self) -> list[str]:
+        names, blocks = self.program.row_names, self.layout.row_blocks
+        if self.structure.linked_by_columns:
+            names, blocks = self.program.column_names, self.layout.column_blocks
+        return [names[position] for position in np.flatnonzero(blocks == LINKING).tolist()]
+
+    def _largest_block(self) -> tuple[int, int]:
+        """The rows and columns of the block with the most columns."""
+        rows, columns = self.layout.row_blocks, self.layout.column_blocks
+        sizes = np.bincount(columns[columns >= 0], minlength=1)
+        return int(np.count_nonzero(rows == sizes.argmax())), int(sizes.max())
+
+    def _explanation(self) -> str:
+        if self.structure.kind not in _ENGINES:
+            return f"HiGHS will solve this model. No block engine applies, because {self.reason}."
+        engine, work = _ENGINES[self.structure.kind]
+        return f"The {engine} engine will run. {work}{_IF_STALLED}"
