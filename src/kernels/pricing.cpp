@@ -73,9 +73,25 @@ auto reduced_costs(nb::handle source, In<double> prices, const Workers& workers)
     return std::tuple{to_numpy(std::move(reduced)), to_numpy(std::move(best)), to_numpy(std::move(least)), to_numpy(std::move(size))};
 }
 
+// Extended precision keeps a sum of millions of terms as exact as the checker's.
+auto sum_options(nb::handle source, In<i32> options, In<double> count, i64 rows) {
+    const Table table(source);
+    std::vector<long double> usage(rows);
+    long double cost = 0;
+    without_gil([&] {
+        for (size_t k = 0; k < options.size(); ++k) {
+            cost += count(k) * table.cost[options(k)];
+            table.usage.each(options(k), [&](i32 row, double amount) { usage[row] += count(k) * amount; });
+        }
+    });
+    return std::tuple{double(cost), to_numpy(std::vector<double>(usage.begin(), usage.end()))};
+}
+
 }  // namespace
 
 KERNEL(module) {
+    module.def("sum_options", sum_options, "table"_a, "options"_a, "count"_a, "rows"_a,
+               "The total cost and usage of `count` copies of each of `options`.");
     module.def("sum_cheapest", sum_cheapest, "table"_a, "count"_a, "prices"_a, "workers"_a,
                "The total cost and usage of `count` copies of each kind's cheapest point.");
     module.def("reduced_costs", reduced_costs, "table"_a, "prices"_a, "workers"_a,

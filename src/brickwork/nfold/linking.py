@@ -8,7 +8,7 @@ import numpy as np
 from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.grain import grain
 from brickwork.model.program import Program
-from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+from brickwork.model.tolerances import FEASIBILITY, ROUNDING, ROW_SLACK
 
 # A mean over this many numbers is as good a scale as one over millions.
 SCALE_SAMPLE = 10_000
@@ -62,7 +62,8 @@ class LinkingRows:
         return np.where(self.whole, np.minimum(play, self.grain / 4), play)
 
     def missed(self, activity: Floats) -> Flags:
-        play = 2 * self.play(activity)
+        """The rows that a solution misses by nearly as much as the checker would refuse."""
+        play = self.play(activity) + np.where(self.whole, 0.0, FEASIBILITY / 2)
         return (activity < self.lower - play) | (activity > self.upper + play)
 
 

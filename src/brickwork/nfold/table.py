@@ -56,6 +56,10 @@ class Table:
         return np.flatnonzero(np.isinf(self.count))
 
     @cached_property
+    def twinned(self) -> Flags:
+        return (self.count > 1) & ~self.additive
+
+    @cached_property
     def finite_count(self) -> Floats:
         """The counts, with 0 for rays: their copies stay where they are, at no cost."""
         return np.where(np.isinf(self.count), 0.0, self.count) if len(self.rays) else self.count
@@ -69,6 +73,15 @@ class Table:
 
     def kind_of(self, options: Ints) -> Ints:
         return np.searchsorted(self.starts, options, side="right") - 1
+
+    def changes(self, sources: Ints, targets: Ints) -> tuple[Floats, Matrix]:
+        """What one copy adds to the cost and to the linking rows by each of these moves."""
+        return self.cost[targets] - self.cost[sources], self.usage[targets] - self.usage[sources]
+
+    def into(self, grown: "Table", options: Ints) -> Ints:
+        """Where these options are after more have been appended."""
+        kinds = self.kind_of(options)
+        return options + (grown.starts[kinds] - self.starts[kinds])
 
     def followed_by(self, other: "Table") -> "Table":
         if not other.kinds or not self.kinds:

@@ -1,0 +1,106 @@
+"""Step 5 of the engine for many rows, counts and continuous columns: HiGHS solves the core."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from brickwork.model.arrays import Flags, Floats, Ints, Matrix
+from brickwork.model.program import Program
+from brickwork.nfold.catalog import Catalog
+from brickwork.nfold.choice import Choice
+from brickwork.nfold.core import Core
+from brickwork.nfold.segments import heads, starts_of
+from brickwork.nfold.solution import offer
+from brickwork.search.highs import run_highs
+from brickwork.search.highs_referee import highs_noise
+
+# Beyond this many options, blending every point of every pattern is left to the last core.
+MOST_BLENDS = 5_000
+
+
+def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> bool:
+    """Search the core within a number of nodes, and tell whether they were enough."""
+    search, reference = catalog.search, core.anchor.reference
+    options, allowance = _with_blends(core, limited=nodes is not None)
+    origin = reference.cost + search.program.offset
+    ceiling = core.pricing.bound + allowance
+
+    def found(_: float, x: Floats) -> None:
+        offer(Choice.of(reference, options, np.maximum(x[: len(options)], 0)), catalog)
+
+    def proved(bound: float) -> None:
+        search.raise_bound(min(origin + bound - highs_noise(bound, search.step), ceiling))
+
+    answer = run_highs(
+        _program(core, options, catalog),
+        search,
+        absolute_gap=0.9 * search.tolerance(min(abs(core.pricing.bound), abs(search.best))),
+        cutoff=search.target - origin,
+        node_limit=nodes,
+        presolve=False,
+        on_solution=found,
+        on_bound=proved,
+        until=lambda: search.done,
+    )
+    search.check()
+    return answer.finished
+
+
+def _with_blends(core: Core, limited: bool) -> tuple[Ints, float]:
+    """Add the options that a core's option can blend with: a small share of even the dearest costs little."""
+    table, base = core.pricing.table, core.anchor.reference.base
+    if not table.blends.any():
+        return core.options, core.allowance
+    pattern = np.cumsum(heads(np.repeat(np.arange(table.kinds), table.sizes), table.pattern)) - 1
+    used = np.zeros(pattern[-1] + 1, bool)
+    used[pattern[core.options]] = used[pattern[base]] = True
+    wanted = used[pattern]
+    wanted[base] = False
+    if limited and np.count_nonzero(wanted) > len(core.options) + MOST_BLENDS:
+        return core.options, 0.0
+    return np.flatnonzero(wanted), core.allowance
+
+
+def _program(core: Core, options: Ints, catalog: Catalog) -> Program:
+    """A column for each option, and one that counts the copies at each pattern with several options."""
+    reference, linking = core.anchor.reference, catalog.linking
+    table = reference.table
+    kinds = table.kind_of(options)
+    cost, usage = reference.changes(options)
+    # The reference's pattern takes the copies that are left, and those are a whole number already.
+    counted = table.pattern[options] != table.pattern[reference.base[kinds]]
+    pattern = np.cumsum(heads(kinds, table.pattern[options])) - 1
+    alone = np.bincount(pattern)[pattern] == 1
+    by_kind, kind_leaders = _sums(kinds, np.bincount(kinds)[kinds] > 1)
+    by_pattern, pattern_leaders = _sums(pattern, counted & ~alone)
+    patterns = len(pattern_leaders)
+    counts = sparse.vstack(
+        [sparse.csr_array((len(linking) + len(kind_leaders), patterns)), -sparse.eye_array(patterns)]
+    )
+    lower, upper = (_snapped(side - reference.usage, catalog) for side in (linking.lower, linking.upper))
+    return Program(
+        np.concatenate([cost, np.zeros(patterns)]),
+        sparse.hstack([sparse.vstack([usage.T, by_kind, by_pattern]), counts]),
+        np.concatenate([lower, np.full(len(kind_leaders), -math.inf), np.zeros(patterns)]),
+        np.concatenate([upper, table.count[kinds[kind_leaders]], np.zeros(patterns)]),
+        upper=table.count[np.concatenate([kinds, kinds[pattern_leaders]])],
+        integer=np.concatenate([counted & alone, np.ones(patterns, bool)]),
+    )
+
+
+def _snapped(room: Floats, catalog: Catalog) -> Floats:
+    """Take the rounding of the reference's sums out of the whole rows."""
+    whole = catalog.linking.whole
+    grain = np.where(whole, catalog.linking.grain, 1.0)
+    return np.where(whole, grain * np.rint(room / grain), room)
+
+
+def _sums(keys: Ints, wanted: Flags) -> tuple[Matrix, Ints]:
+    """A row of ones for each run of equal keys among the wanted columns, and each run's first column."""
+    columns = np.flatnonzero(wanted)
+    first = np.flatnonzero(heads(keys[columns]))
+    starts = starts_of(np.diff(first, append=len(columns)))
+    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(first), len(keys))), columns[
+        first
+    ]

@@ -1,0 +1,53 @@
+"""Prices near the best ones, by cutting planes in as many dimensions as there are linking rows."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from brickwork.model.arrays import Floats
+from brickwork.nfold.boxed import BoxedProgram
+from brickwork.nfold.linking import LinkingRows
+
+# The total cost and usage of all bricks' cheapest points at given prices.
+Sums = Callable[[Floats], tuple[float, Floats]]
+
+# The master needs about this many moves to finish from the estimate. With k bricks on the wrong point, each
+# wrong by k/n of a cost, the estimate's bound is k * k / n costs too low.
+MOVES_LEFT = 60
+ROUNDS_PER_ROW = 25
+# Prices this many times the typical one suggest that no solution exists.
+HUGE_RADIUS = 1e4
+
+
+def estimate_prices(
+    sums: Sums, linking: LinkingRows, cost_scale: float, columns: int
+) -> tuple[Floats, float]:
+    """Prices, and the radius around them that probably holds the best ones."""
+
+    def evaluate(prices: Floats) -> tuple[float, Floats, float]:
+        cost, usage = sums(prices)
+        return cost, usage, cost + prices @ (linking.priced_limits(prices) - usage)
+
+    centre, radius, step = np.zeros(len(linking)), 1.0, 1.0
+    first_cost, first_usage, best = evaluate(centre)
+    box = BoxedProgram(linking, first_usage, cost_scale, size=np.sqrt(columns))
+    one = np.ones(1)
+    mixture = box.add_sums(one, np.zeros(2, int), np.zeros(0, int))
+    for _ in range(ROUNDS_PER_ROW * (len(linking) + 1)):
+        box.place(centre, radius)
+        prices = box.solve()
+        if prices is None or radius > HUGE_RADIUS:
+            break
+        step, promised = box.distance(prices, centre), first_cost + box.objective - best
+        if promised <= MOVES_LEFT**2 * cost_scale / columns and not box.pressed:
+            break
+        cost, usage, value = evaluate(prices)
+        box.add_columns(one * (cost - first_cost), sparse.csr_array([usage - first_usage]), one, mixture)
+        if box.pressed and value - best >= promised / 2:
+            radius *= 2
+        elif best - value > promised:
+            radius = step / 2 or radius
+        if value > best:
+            centre, best = prices, value
+    return centre, max(step, MOVES_LEFT / columns)

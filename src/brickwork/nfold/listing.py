@@ -1,0 +1,133 @@
+"""Step 5 of the engine for few rows: lists the sets of moves within the gap, and meets in the middle."""
+
+import math
+
+import numpy as np
+
+from brickwork._kernels import meet_in_the_middle
+from brickwork.model.arrays import Floats
+from brickwork.nfold.core import Cores
+from brickwork.nfold.groups import Groups
+from brickwork.nfold.moves import Moves, slack_options
+from brickwork.nfold.penalties import Penalties
+from brickwork.nfold.solution import offer
+
+FIRST_MOVES = 128
+FIRST_SETS = 512
+GROWTH = 4
+# In more dimensions, a k-d tree is no better than comparing all pairs.
+MOST_ROWS = 12
+# A search for solutions gains little from taking one move more often than this.
+MOST_NEAR_COPIES = 32
+
+
+class Listing:
+    """Rounds of growing size. Rows without a price are left out until a solution misses them."""
+
+    def __init__(self, cores: Cores) -> None:
+        self.cores, self.catalog, self.search = cores, cores.catalog, cores.catalog.search
+        self.sets = FIRST_SETS
+        self._moves = FIRST_MOVES
+        linking = self.catalog.linking
+        self._watched = (cores.pricing.prices != 0) | (linking.lower == linking.upper)
+        self._spent = False
+        self._load()
+
+    @property
+    def applies(self) -> bool:
+        return not self._spent and np.count_nonzero(self._watched) <= MOST_ROWS
+
+    def run(self, most_sets: int) -> None:
+        while self.applies and self.sets <= most_sets and not self.search.done:
+            self._round()
+
+    def _load(self) -> None:
+        self.core = core = self.cores.of_size(self._moves)
+        table, reduced = core.pricing.table, core.pricing.reduced
+        slack = slack_options(table, self.catalog.linking)
+        moves = Moves.of(core, np.concatenate([core.options[~slack[core.options]], np.flatnonzero(slack)]))
+        self.moves, self.slacks = (
+            moves[np.flatnonzero(slack[moves.target] == side)] for side in (False, True)
+        )
+        # A fraction of a move costs a fraction of its reduced cost, so sets say nothing about blends.
+        self._exact_below = min(core.allowance, reduced[table.blends & ~slack].min(initial=math.inf))
+        self._watch()
+
+    def _watch(self) -> None:
+        rows, activity = np.flatnonzero(self._watched), self.core.anchor.totals()[1]
+        self.penalties = Penalties.of(
+            rows, self.catalog.linking, self.core.pricing.prices, activity, self.slacks
+        )
+        self.groups = Groups.of(self.moves, self.penalties.changes_of(self.moves))
+
+    def _round(self) -> None:
+        watched = self._watched.copy()
+        wanted = self.cores.gap if self.core.exhaustive else min(self.cores.gap, self._reach)
+        total, proved = self._meet(wanted, nearest=False)
+        self.search.raise_bound(self.core.pricing.bound + min(total, proved, self._exact_below))
+        if not self.search.done and self._ties_crowd(proved):
+            self._meet(self.cores.gap, nearest=True)
+        if self.search.done:
+            return
+        if (watched != self._watched).any():
+            self._watch()
+        elif proved < min(wanted, total):
+            self.sets *= GROWTH
+            if self._ties_crowd(proved) and not self.core.exhaustive and self._moves < self.sets // GROWTH:
+                self._grow()
+        elif self.core.exhaustive or total <= proved or self._moves > GROWTH**2 * self.sets:
+            self._spent = self.core.exhaustive or total <= proved
+            self.sets *= GROWTH
+        else:
+            self._grow()
+
+    @property
+    def _reach(self) -> float:
+        """Sets dearer than all of the core's moves are better spent on a larger core."""
+        return max(self.core.allowance, float(np.nextafter(self.groups.reduced.max(initial=0), math.inf)))
+
+    def _ties_crowd(self, proved: float) -> bool:
+        """Whether the sets cost so little that only how near they come to the limits can matter."""
+        bound = self.core.pricing.bound
+        affordable = max(self.search.attainable(bound) - bound, self.search.tolerance(bound))
+        return GROWTH * proved < affordable
+
+    def _grow(self) -> None:
+        self._moves *= GROWTH
+        self._load()
+
+    def _meet(self, allowance: float, nearest: bool) -> tuple[float, float]:
+        """Offers the best set. Returns what it costs, and the cost below which there is no other."""
+        groups, penalties = self.groups, self.penalties
+        total, chosen, proved = meet_in_the_middle(
+            groups.starts,
+            np.minimum(groups.copies, MOST_NEAR_COPIES) if nearest else groups.copies,
+            groups.reduced,
+            groups.change,
+            penalties,
+            allowance,
+            self.cores.gap,
+            self.sets,
+            nearest,
+            self._dominance_price,
+            self.search.workers,
+        )
+        if total < math.inf:
+            self._offer(groups.amounts(chosen, self.moves), groups.change[chosen].sum(axis=0))
+        return total, proved
+
+    @property
+    def _dominance_price(self) -> float:
+        rows = self.penalties.rows
+        if len(rows) != 1 or not self.catalog.linking.favoured[rows[0]]:
+            return -1.0
+        return float(abs(self.core.pricing.prices[rows[0]] * self.penalties.unit[0]))
+
+    def _offer(self, amounts: Floats, change: Floats) -> None:
+        made, (filling, filled) = np.flatnonzero(amounts), self.penalties.fill(change)
+        choice = self.core.anchor.moved(
+            np.concatenate([self.moves.source[made], self.slacks.source[filling]]),
+            np.concatenate([self.moves.target[made], self.slacks.target[filling]]),
+            np.concatenate([amounts[made], filled]),
+        )
+        self._watched |= offer(choice, self.catalog)

@@ -1,0 +1,65 @@
+"""A core as groups of moves: each copy in a group makes at most one of the group's moves."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from brickwork.model.arrays import Flags, Floats, Ints, Matrix
+from brickwork.nfold.core import Core
+from brickwork.nfold.linking import LinkingRows
+from brickwork.nfold.segments import positions
+from brickwork.nfold.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """Up to `copies` copies leave the option `source`. Those with the same source are neighbours."""
+
+    source: Ints
+    target: Ints
+    copies: Floats
+    reduced: Floats
+    change: Matrix
+
+    @classmethod
+    def of(cls, core: Core, options: Ints) -> Self:
+        """From every option that the anchor holds to every other of its kind, among these options."""
+        table, anchor = core.pricing.table, core.anchor
+        kinds = np.unique(table.kind_of(np.concatenate([options, anchor.options])))
+        held, copies = anchor.weights(kinds)
+        members = np.union1d(held, options)
+        held, copies = held[copies > 0], copies[copies > 0]
+        kinds = table.kind_of(held)
+        first, last = (np.searchsorted(members, table.starts[kinds + end]) for end in (0, 1))
+        source, target = np.repeat(held, last - first), members[positions(first, last - first)]
+        moving = source != target
+        source, target = source[moving], target[moving]
+        copies = np.repeat(copies, last - first)[moving]
+        return cls(source, target, copies, core.pricing.reduced[target], table.changes(source, target)[1])
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, picked: Ints) -> "Moves":
+        return Moves(
+            self.source[picked],
+            self.target[picked],
+            self.copies[picked],
+            self.reduced[picked],
+            self.change[picked],
+        )
+
+
+def slack_options(table: Table, linking: LinkingRows) -> Flags:
+    """The options of the directions that only fill one linking row, and can fill it exactly."""
+    steps = table.starts[:-1][table.additive] + 1
+    steps = steps[table.usage.indptr[steps + 1] - table.usage.indptr[steps] <= 1]
+    usage = table.usage[steps]
+    entries, rows = np.flatnonzero(np.diff(usage.indptr)), usage.indices
+    fills = np.ones(len(steps), bool)
+    unit = linking.whole[rows] & (np.abs(usage.data) == linking.grain[rows])
+    fills[entries] = table.blends[steps[entries]] | unit
+    slack = np.zeros(len(table.cost), bool)
+    slack[steps[fills]] = slack[steps[fills] - 1] = True
+    return slack

@@ -1,0 +1,74 @@
+"""Step 2 of the engine: the best prices, or the proof that the program is infeasible or unbounded."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from brickwork._kernels import sum_cheapest
+from brickwork.model.arrays import Floats
+from brickwork.model.program import Program
+from brickwork.model.tolerances import LP_TOLERANCE
+from brickwork.nfold.catalog import Catalog
+from brickwork.nfold.estimate import estimate_prices
+from brickwork.nfold.master import Master
+from brickwork.search.highs import run_highs
+from brickwork.search.rays import is_improving_ray, ray_program
+from brickwork.search.state import Search, Stalled
+
+# With fewer options or kinds, the master can hold all that it will ever need, and an estimate saves nothing.
+FEW_OPTIONS = 600
+FEW_KINDS_PER_ROW = 20
+
+
+def start_master(catalog: Catalog) -> Master:
+    table, linking = catalog.table, catalog.linking
+    few_options = catalog.all_listed and len(table.cost) <= FEW_OPTIONS
+    if few_options or not 0 < FEW_KINDS_PER_ROW * len(linking) < table.kinds:
+        return Master(catalog, np.zeros(len(linking)), radius=1.0)
+    sums = partial(cheapest_sums, catalog)
+    return Master(catalog, *estimate_prices(sums, linking, catalog.cost_scale, len(catalog.blocks.cost)))
+
+
+def cheapest_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
+    """The total cost and usage of the cheapest points. A ray goes far enough to fill any row."""
+    catalog.refresh(prices)
+    table, linking = catalog.table, catalog.linking
+    count = table.count
+    if len(table.rays):
+        limits = np.abs([linking.lower, linking.upper]) / linking.scale
+        count = np.minimum(count, table.finite_count.sum() + 2 * limits[np.isfinite(limits)].max(initial=1))
+    return sum_cheapest(table, count, prices, catalog.workers)
+
+
+def settle_without_prices(catalog: Catalog, rays_pay: bool, solve: Callable[[Search], None]) -> None:
+    """Prove the program infeasible or unbounded, by running `solve` on it without its costs."""
+    search, program = catalog.search, catalog.search.program
+    if not program.cost.any() or (rays_pay and not _has_improving_ray(catalog)):
+        raise Stalled("the prices run away")
+    costless = program._with(cost=np.zeros_like(program.cost), offset=0.0)
+    inner = Search(costless, None, search.deadline, search.workers, search.seed)
+    solve(inner)
+    x = inner.solution()
+    if inner.bound == math.inf:
+        search.raise_bound(math.inf)
+    elif x is not None and rays_pay:
+        search.declare_unbounded()
+    elif x is not None:
+        search.offer(float(program.cost @ x) + program.offset, lambda: x)
+
+
+def _has_improving_ray(catalog: Catalog) -> bool:
+    """Whether the bricks' rays add up to one that no linking row blocks, checked on the program itself."""
+    table, linking = catalog.table, catalog.linking
+    steps = table.starts[table.rays] + 1
+    combined = Program(table.cost[steps], table.usage[steps].T, linking.lower, linking.upper)
+    tight = {"primal_feasibility_tolerance": LP_TOLERANCE, "dual_feasibility_tolerance": LP_TOLERANCE}
+    amounts = run_highs(ray_program(combined), catalog.search, options=tight).x
+    if amounts is None:
+        return False
+    direction = np.empty(len(catalog.blocks.cost))
+    direction[catalog.blocks.order] = table.points[steps].T @ amounts
+    size = np.abs(direction).max()
+    return bool(size) and is_improving_ray(ray_program(catalog.search.program), direction / size)
