@@ -1,5 +1,6 @@
 import doctest
 import importlib
+import math
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from brickwork._kernels import Stopped
 from brickwork.model.shapes import checked_shapes
 from brickwork.packs import pack
 from brickwork.theory import geometry
+from brickwork.theory.geometry import reach
 from brickwork.theory.geometry.methods import run_chapter_4
 from tests.theory.geometry.oracles import (
     disjoint,
@@ -98,10 +100,50 @@ def test_input_of_the_wrong_kind(boxes, options, cause):
 
 
 @pytest.mark.parametrize("method", ["rectangles", "segments"])
-def test_input_out_of_reach(method):
+@pytest.mark.parametrize(("count", "trial"), [(50, 0), (10**9, math.inf)])
+def test_input_out_of_reach(method, count, trial, monkeypatch):
+    monkeypatch.setattr(reach, "TRIAL_SECONDS", trial)
     boxes = random_segments(np.random.default_rng(0), 500, side=100)
     with pytest.raises(InputError, match="out of reach"):
-        pack(boxes, max_count=50, method=method, epsilon=0.5)
+        pack(boxes, max_count=count, method=method, epsilon=0.5, time_limit=None)
+
+
+@pytest.mark.parametrize(("method", "epsilon"), [("segments", None), ("rectangles", 0.5)])
+def test_many_guesses_are_no_obstacle_when_pruning_ends_them(method, epsilon, monkeypatch):
+    monkeypatch.setattr(reach, "TRIAL_SECONDS", math.inf)
+    boxes = [[2 * i, 0, 2 * i + 1, 0] for i in range(200)]
+    result = pack(boxes, max_count=10, method=method, epsilon=epsilon, time_limit=20)
+    assert result.status != "time_limit"
+    assert result.objective >= 10 * (1 - (epsilon or 0))
+
+
+def test_a_search_out_of_reach_returns_a_choice_that_is_proved_good_enough(monkeypatch):
+    monkeypatch.setattr(reach, "TRIAL_SECONDS", math.inf)
+    rng = np.random.default_rng(3)
+    shapes = checked_shapes(random_rectangles(rng, 400, 100, 60), rng.integers(50, 99, 400), max_count=9)
+
+    def end_the_trial(rows):
+        monkeypatch.setattr(reach, "thread_time", lambda: math.inf)
+
+    answer = run_chapter_4(shapes, "rectangles", 0.9, announce=end_the_trial)
+    assert answer.steps["type sets"] == 1
+    assert 0.1 * answer.bound <= shapes.weight[answer.chosen].sum() < answer.bound
+
+
+@pytest.mark.parametrize(("method", "epsilon"), [("segments", None), ("rectangles", 0.1)])
+def test_the_time_limit_ends_a_long_search(method, epsilon):
+    # The heavy shapes are large and meet each other, so weights prune little.
+    rng = np.random.default_rng(2)
+    if method == "rectangles":
+        boxes = random_rectangles(rng, 1000, 100, 100)
+    else:
+        level, ends = rng.integers(0, 2, 1000), np.sort(rng.uniform(-40, 40, (1000, 2)))
+        boxes = np.column_stack([ends[:, 0], level, ends[:, 1], level])
+    weight = (1 + boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
+    result = pack(boxes, weight, max_count=6, method=method, epsilon=epsilon, time_limit=0.2)
+    assert result.status == "time_limit"
+    assert disjoint(boxes[result.chosen])
+    assert result.objective < result.bound == pytest.approx(np.sort(weight)[-6:].sum())
 
 
 @pytest.mark.parametrize(("method", "epsilon"), [("segments", None), ("rectangles", 0.1)])

@@ -15,7 +15,7 @@ from brickwork.theory.geometry.rectangles.good_grid import grid_or_solution
 from brickwork.theory.geometry.rectangles.layers import component_layers, solve_by_layers
 from brickwork.theory.geometry.rectangles.reduction import rectangle_types, vcsp_of
 from brickwork.theory.geometry.type_sets import type_sets
-from brickwork.theory.geometry.vcsp.programme import best_assignment
+from brickwork.theory.geometry.vcsp.programme import best_assignment, nodes_of
 from tests.theory.geometry.oracles import (
     as_shapes,
     corners,
@@ -61,6 +61,20 @@ def test_theorem_4_1_against_brute_force():
     assert steps["layer deletions"] > 20
 
 
+def test_widening_the_domains_loses_nothing():
+    widened = 0
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        # Rectangles around three points have few types, and the heavy ones reach furthest.
+        centres = rng.choice([0, 30, 60], (30, 1)) * [1, 0]
+        boxes = np.hstack([centres - rng.integers(1, 30, (30, 2)), centres + rng.integers(1, 30, (30, 2))])
+        weight = boxes[:, 2] - boxes[:, 0]
+        answer = run_chapter_4(checked_shapes(boxes, weight, max_count=3), "rectangles", 1e-3)
+        assert weight[answer.chosen].sum() == optimum(boxes, weight, 3)
+        widened += answer.steps["widened domains"] > 0
+    assert widened > 50
+
+
 def test_some_window_keeps_most_of_the_optimum():
     for seed in range(100):
         rng = np.random.default_rng(seed)
@@ -96,13 +110,13 @@ def test_lemma_4_4_lists_each_set_of_disjoint_types_that_could_win():
         points = {kind: grid_points(grid, kind.shapes[0]) for kind in types}
         assert all(grid_points(grid, shape) == points[kind] for kind in types for shape in kind.shapes)
         best, filler = Best(shapes), int(rng.choice([0, 4]))
-        best.weight = int(rng.integers(0, 18))
+        best.bar = int(rng.integers(0, 18))
         expected = [
             guess
             for size in range(3 if filler else 4)
             for guess in combinations(types, size)
             if not any(points[a] & points[b] for a, b in combinations(guess, 2))
-            and weight_of(guess) + (3 - size) * filler > best.weight
+            and weight_of(guess) + (3 - size) * filler > best.bar
         ]
         assert sorted(type_sets(types, 3, best, filler)) == sorted(expected)
 
@@ -128,11 +142,27 @@ def test_layers_lose_at_most_their_share(period):
         shapes = as_shapes(boxes, rng.integers(1, 9, 42))
         types = rectangle_types(shapes, grid_or_solution(shapes, 21, Fraction(1, 2)))
         instance = vcsp_of(next(type_sets(types, len(types), Best(shapes))))
-        chosen, exact = solve_by_layers(instance, period, Best(shapes)), best_assignment(instance).revenue
-        assert disjoint(corners(chosen))
-        assert exact * (1 - Fraction(1, period)) <= weight_of(chosen) <= exact
-        lost += weight_of(chosen) < exact
+        best, exact = Best(shapes), best_assignment(instance).revenue
+        solve_by_layers(instance, period, best)
+        assert disjoint(boxes[best.rows])
+        assert best.bar * (1 - Fraction(1, period)) <= best.weight <= exact <= best.bar
+        lost += best.weight < exact
     assert lost
+
+
+@pytest.mark.parametrize("band", [1, 2, 3])
+def test_lemma_4_8_a_band_of_layers_is_narrow_in_a_wide_graph(band):
+    boxes = [[2 * x, 2 * y, 2 * x + 1, 2 * y + 1] for x, y in product(range(16), repeat=2)]
+    shapes = as_shapes(boxes)
+    instance = vcsp_of(tuple(rectangle_types(shapes, grid_or_solution(shapes, 256, Fraction(1, 2)))))
+    (layer,) = component_layers(instance.neighbours())
+
+    def width(kept):
+        return max(len(node.separator) for node in nodes_of(instance.restricted(kept)))
+
+    assert width(list(layer)) >= 16
+    for shift in range(band + 1):
+        assert width([x for x in layer if layer[x] % (band + 1) != shift]) <= 3 * band
 
 
 def test_layers_are_distances_in_each_component():

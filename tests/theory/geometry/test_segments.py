@@ -105,6 +105,15 @@ def test_rounding_loses_little_and_leaves_few_weights():
         assert len({shape.weight for shape in rounded}) <= 1 + math.log(1 / 100) / math.log(1 - loss)
 
 
+def test_claim_4_10_the_right_guess_of_the_lightest_segment_has_a_hitting_grid():
+    for seed in range(200):
+        rng, boxes, weight = sample(seed)
+        shapes, k = as_shapes(boxes, weight), int(rng.integers(1, 4))
+        ordered = sorted(shapes, key=lambda shape: -shape.weight)
+        lightest = min(max(map(ordered.index, chosen)) for chosen in optimal_solutions(shapes, k))
+        assert hitting_grid(ordered[: lightest + 1], k) is not None
+
+
 def test_lemma_4_11_hits_every_segment_or_no_k_lines_do():
     refused = 0
     for seed in range(300):

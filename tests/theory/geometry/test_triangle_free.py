@@ -16,6 +16,7 @@ from brickwork.theory.geometry import (
     fractional_independence_number,
     triangle_free_independent_set,
 )
+from brickwork.theory.geometry.triangle_free import invariants
 from brickwork.theory.geometry.triangle_free.constructions import by_cut, by_longest_line, by_odd_lines
 from brickwork.theory.geometry.triangle_free.favourable import favourable
 from brickwork.theory.geometry.triangle_free.monotone import longest_descent
@@ -121,6 +122,21 @@ def test_three_through_a_point_are_found_exactly_when_there_are_any():
 def test_the_error_names_the_three_segments(function):
     with pytest.raises(InputError, match=r"row 0 \(0, 1, 2, 1\), row 2 \(2, 1, 4.5, 1\) and row 3 \(2, 0, 2"):
         function([[0, 1, 2, 1], [9, 9, 9, 9], [2, 1, 4.5, 1], [2, 0, 2, 3]])
+
+
+def test_a_hundred_thousand_segments():
+    segments = extremal_segments(159)
+    chosen = triangle_free_independent_set(segments)
+    assert len(segments) > 10**5
+    assert promised(len(segments)) <= len(chosen) <= 159**2 + 3 * 159 - 2
+
+
+def test_invariants_out_of_reach(monkeypatch):
+    with pytest.raises(InputError, match="out of reach: 3600 segments"):
+        clique_cover_number(extremal_segments(30))
+    monkeypatch.setattr(invariants, "MOST_PAIRS", 100)
+    with pytest.raises(InputError, match="more than 100 pairs"):
+        fractional_independence_number(extremal_segments(4))
 
 
 def test_no_segments():

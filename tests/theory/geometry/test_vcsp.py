@@ -57,3 +57,27 @@ def test_an_empty_domain_has_no_solution():
 def test_unknown_variable(variable):
     with pytest.raises(InputError, match="constraint 0"):
         solve_vcsp([[1], [1]], [(0, variable, max)])
+
+
+@pytest.mark.parametrize("constraint", [(0, 1), (0, 1, 5), None, (0, 1, max, 2)])
+def test_a_constraint_of_the_wrong_form(constraint):
+    with pytest.raises(InputError, match="constraint 1 must be two variables and a function"):
+        solve_vcsp([[1], [1]], [(0, 1, max), constraint])
+
+
+@pytest.mark.parametrize("earned", [math.nan, math.inf, None, "3"])
+def test_a_revenue_that_is_no_number(earned):
+    with pytest.raises(InputError, match=r"constraint 0 gives .* for the labels 'a' and 'b'"):
+        solve_vcsp(["a", "b"], [(0, 1, lambda a, b: earned)])
+
+
+def test_domains_of_any_collection_and_revenues_of_small_integer_types():
+    constraints = [(0, 1, lambda a, b: np.int8(100 * (a == b)))] * 3
+    assert solve_vcsp([{1, 2}, np.array([2, 3])], constraints) == (300, [2, 2])
+    with pytest.raises(InputError, match="each domain"):
+        solve_vcsp([2, 2], [])
+
+
+def test_a_wide_problem_is_out_of_reach():
+    with pytest.raises(InputError, match=r"out of reach: .* width 39"):
+        solve_vcsp([[0, 1]] * 40, [(x, y, max) for x in range(40) for y in range(x)])

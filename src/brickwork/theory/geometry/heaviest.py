@@ -18,7 +18,7 @@ def weight_windows(shapes: Sequence[Shape], k: int, loss: Fraction, best: Best) 
         if start and ordered[start - 1].weight == heaviest.weight:
             continue
         best.check()
-        if sum(shape.weight for shape in ordered[start : start + k]) <= best.weight:
+        if sum(shape.weight for shape in ordered[start : start + k]) <= best.bar:
             return
         best.steps["heaviest weights"] += 1
         yield heavier_than(loss * heaviest.weight // k, ordered[start:])

@@ -26,7 +26,6 @@ from brickwork.theory.geometry.segments.scheme import approximate_segments, solv
 from brickwork.theory.geometry.shape import exact_shapes
 from brickwork.theory.geometry.triangle_free.favourable import favourable
 from brickwork.theory.geometry.triangle_free.scheme import largest_construction
-from brickwork.theory.geometry.type_sets import require_reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,19 +65,24 @@ def run_chapter_4(
     if method == "segments":
         require_segments(shapes)
     if shapes.max_count is None:
-        raise InputError(f"method '{method}' needs a maximum count: its cost is exponential in that")
+        raise InputError(
+            f"method '{method}' needs a maximum count (--max-count, or max_count in Python), "
+            "and its cost is exponential in that"
+        )
     if method == "rectangles" and epsilon is None:
-        raise InputError("method 'rectangles' needs an epsilon, the share of the optimum that it may lose")
+        raise InputError(
+            "method 'rectangles' needs an epsilon (--epsilon, or epsilon in Python): "
+            "the share of the optimum that it may lose, such as 0.5"
+        )
     loss = Fraction(0) if epsilon is None else exact_epsilon(epsilon)
-    positive = int((shapes.weight > 0).sum())
-    k = min(shapes.max_count, positive)
-    if method == "segments":
-        require_reach(positive, k, method)
+    k = min(shapes.max_count, int((shapes.weight > 0).sum()))
     if k == 0:
         return Answer(np.zeros(0, np.int64), 0.0, exact=True)
     exact, scale = exact_shapes(shapes, check)
     best = Best(exact, check, announce)
     bound = Fraction(sum(heapq.nlargest(k, (shape.weight for shape in exact))))
+    if method == "segments":
+        best.reach.expect(len(exact), k)  # on a fine grid, each segment has a type of its own
     try:
         if method == "rectangles":
             approximate_rectangles(exact, k, loss, best)
@@ -89,8 +93,14 @@ def run_chapter_4(
         bound = min(bound, best.weight / (1 - loss))
     except Stopped:
         pass  # the best so far stands, with the k heaviest shapes as its only bound
+    except InputError:
+        if best.weight < (1 - loss) * bound:  # else the search is out of reach, but has kept its promise
+            raise
     extra = len(best.rows) > k
-    note = f"{len(best.rows)} shapes were chosen, more than the maximum count of {k}, as Theorem 4.1 allows."
+    note = (
+        f"{len(best.rows)} shapes were chosen, more than the maximum count of {k}, as Theorem 4.1 allows. "
+        "The bound holds only for choices within that count."
+    )
     return Answer(
         np.array(best.rows, np.int64),
         rounded_up(bound / scale),

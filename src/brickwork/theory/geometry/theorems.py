@@ -5,9 +5,9 @@ from fractions import Fraction
 from numpy.typing import ArrayLike
 
 from brickwork.model.arrays import Ints
-from brickwork.model.shapes import checked_shapes
+from brickwork.model.shapes import Shapes, checked_shapes
 from brickwork.theory.geometry.arguments import whole_number
-from brickwork.theory.geometry.methods import run_chapter_4, run_chapter_5
+from brickwork.theory.geometry.methods import Answer, run_chapter_4, run_chapter_5
 
 
 def disjoint_rectangles(
@@ -26,10 +26,15 @@ def disjoint_rectangles(
     epsilon
         The share that may be lost, between 0 and 1.
 
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or if k is above 6 and there are far too many guesses.
+
     Notes
     -----
-    Theorem 4.1, in time 2^O(k log(k/ε)) n^O(1/ε). `brickwork.pack(..., method="rectangles")` runs the same
-    under a time limit.
+    Theorem 4.1: 2^O(k log(k/ε)) guesses, each a 2-VCSP of treewidth O(1/ε) that is solved as in
+    `solve_vcsp`. `brickwork.pack(..., method="rectangles")` runs the same under a time limit.
 
     Examples
     --------
@@ -37,7 +42,7 @@ def disjoint_rectangles(
     [0, 2]
     """
     shapes = checked_shapes(boxes, weight, max_count=whole_number(k, "k", least=0))
-    return run_chapter_4(shapes, "rectangles", epsilon).chosen
+    return checked_rows(shapes, run_chapter_4(shapes, "rectangles", epsilon))
 
 
 def disjoint_segments(
@@ -56,6 +61,11 @@ def disjoint_segments(
     epsilon
         The share that may be lost, between 0 and 1. Without it the answer is optimal.
 
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or if k is above 6 and there are far too many guesses.
+
     Notes
     -----
     Theorem 4.9, in time (kW)^O(k²) n^O(1) for W distinct weights; with `epsilon`, Theorem 4.2, in time
@@ -67,7 +77,7 @@ def disjoint_segments(
     [1, 2]
     """
     shapes = checked_shapes(segments, weight, max_count=whole_number(k, "k", least=0))
-    return run_chapter_4(shapes, "segments", epsilon).chosen
+    return checked_rows(shapes, run_chapter_4(shapes, "segments", epsilon))
 
 
 def triangle_free_independent_set(segments: ArrayLike) -> Ints:
@@ -93,4 +103,11 @@ def triangle_free_independent_set(segments: ArrayLike) -> Ints:
     >>> triangle_free_independent_set([[0, 1, 4, 1], [1, 0, 1, 2], [3, 0, 3, 2]]).tolist()
     [1, 2]
     """
-    return run_chapter_5(checked_shapes(segments)).chosen
+    shapes = checked_shapes(segments)
+    return checked_rows(shapes, run_chapter_5(shapes))
+
+
+def checked_rows(shapes: Shapes, answer: Answer) -> Ints:
+    if pair := shapes.conflict(answer.chosen):
+        raise RuntimeError(f"a fault in brickwork: the chosen rows {pair[0]} and {pair[1]} conflict")
+    return answer.chosen

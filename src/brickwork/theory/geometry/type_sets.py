@@ -1,18 +1,11 @@
 """Guessing the combinatorial type of a solution (Lem. 4.4)."""
 
-import math
 from collections.abc import Iterator, Sequence
 
-from brickwork.model.errors import InputError
 from brickwork.theory.geometry.best import Best
 from brickwork.theory.geometry.grid import CombinatorialType
 
 TypeSet = tuple[CombinatorialType, ...]
-
-# Up to this k, pruning by weight often ends the search however many sets there are, so it is tried.
-ALWAYS_TRIED = 6
-# Beyond it, this many sets would take days to list.
-MOST_SETS = 10**11
 
 
 def type_sets(
@@ -33,25 +26,11 @@ def type_sets(
         for place, added in enumerate(rest[:tried] if free else ()):
             best.check()
             surplus = sum(max(later.weight - filler, 0) for later in rest[place + 1 : place + free])
-            if weight + added.weight + (free - 1) * filler + surplus <= best.weight:
+            if weight + added.weight + (free - 1) * filler + surplus <= best.bar:
                 break
             apart = [t for t in rest[place + 1 :] if not t.span.within(0, added.span)] if free > 1 else []
             yield from extend((*chosen, added), weight + added.weight, apart, None)
-        if weight + free * filler > best.weight:
+        if weight + free * filler > best.bar:
             yield chosen
 
     return extend((), filler, types, leading)
-
-
-def require_reach(kinds: int, k: int, method: str) -> None:
-    """Refuse to guess `k` out of `kinds` types when there are far too many ways."""
-    if k <= ALWAYS_TRIED:
-        return
-    sets = 0
-    for size in range(min(k, kinds) + 1):
-        sets += math.comb(kinds, size)
-        if sets > MOST_SETS:
-            raise InputError(
-                f"method '{method}' is out of reach: it would guess up to {k} of {kinds} combinatorial "
-                f"types, in more than {MOST_SETS:.0e} ways; lower the count to {ALWAYS_TRIED} or use 'auto'"
-            )

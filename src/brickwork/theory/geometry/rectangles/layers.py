@@ -8,25 +8,30 @@ from brickwork.theory.geometry.vcsp.instance import Vcsp
 from brickwork.theory.geometry.vcsp.programme import best_assignment
 
 
-def solve_by_layers(instance: Vcsp[Shape | None], period: int, best: Best) -> list[Shape]:
-    """Rectangles with at least 1 - 1/`period` of the best revenue.
+def solve_by_layers(instance: Vcsp[Shape | None], period: int, best: Best) -> None:
+    """Offer rectangles with at least 1 - 1/`period` of the best revenue.
 
     In each component, every `period`-th layer is deleted, for each shift in turn. What is left has
     treewidth O(`period`) by Lemma 4.8, and is solved exactly.
     """
     chosen: list[Shape] = []
+    lossy = False
     for layer in component_layers(instance.neighbours()):
         # A component with fewer layers than shifts has a shift that deletes nothing, and none is better.
-        shifts = range(period) if max(layer.values()) >= period - 1 else [period - 1]
+        deep = max(layer.values()) >= period - 1
+        lossy |= deep
         solutions = []
-        for shift in shifts:
+        for shift in range(period) if deep else [period - 1]:
             kept = [x for x, distance in layer.items() if distance % period != shift]
             best.steps["layer deletions"] += len(kept) < len(layer)
             solution = best_assignment(instance.restricted(kept), best.check)
             assert solution is not None  # choosing no rectangle is always allowed
             solutions.append(solution)
         chosen += filter(None, max(solutions, key=lambda solution: solution.revenue).labels)
-    return chosen
+    best.offer(chosen)
+    if lossy:
+        # This is all that a guess up to that weight promises. Without it, equal guesses are never pruned.
+        best.bar = max(best.bar, sum(shape.weight for shape in chosen) * period // (period - 1))
 
 
 def component_layers(neighbours: list[set[int]]) -> Iterator[dict[int, int]]:

@@ -1,6 +1,7 @@
 """From the combinatorial type of a set of rectangles to a 2-VCSP (§4.2.2, §4.2.3)."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
@@ -12,14 +13,24 @@ from brickwork.theory.geometry.vcsp.instance import Constraint, Revenue, Vcsp
 
 
 def rectangle_types(rectangles: Iterable[Shape], grid: Grid) -> list[CombinatorialType]:
-    """The types that the rectangles realise, heaviest first. A type is a set of grid points."""
+    """The types that the rectangles realise, heaviest first, as are the rectangles of each."""
     matching: dict[Span, list[Shape]] = defaultdict(list)
-    for rectangle in rectangles:
+    for rectangle in sorted(rectangles, key=lambda shape: -shape.weight):
         matching[grid.span(rectangle)].append(rectangle)
     return heaviest_first(
-        CombinatorialType(span, max(shape.weight for shape in shapes), tuple(shapes))
-        for span, shapes in matching.items()
+        CombinatorialType(span, shapes[0].weight, tuple(shapes)) for span, shapes in matching.items()
     )
+
+
+def contenders(types: TypeSet, bar: int, depth: int) -> TypeSet:
+    """Of each type's `depth` heaviest rectangles, those that could be in a set heavier than `bar`."""
+    slack = sum(kind.weight for kind in types) - bar
+
+    def trimmed(kind: CombinatorialType) -> CombinatorialType:
+        count = bisect_left(kind.shapes, slack - kind.weight, key=lambda shape: -shape.weight)
+        return kind._replace(shapes=kind.shapes[: min(count, depth)])
+
+    return tuple(map(trimmed, types))
 
 
 def vcsp_of(types: TypeSet) -> Vcsp[Shape | None]:

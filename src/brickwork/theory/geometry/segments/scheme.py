@@ -24,11 +24,11 @@ def solve_segments(segments: Sequence[Shape], k: int, best: Best) -> None:
     ordered = sorted(segments, key=lambda segment: -segment.weight)
     for place, lightest in enumerate(ordered):
         best.check()
-        if lightest.weight + sum(segment.weight for segment in ordered[: min(place, k - 1)]) <= best.weight:
+        if lightest.weight + sum(segment.weight for segment in ordered[: min(place, k - 1)]) <= best.bar:
             continue
         # Under the right guess every optimal solution left holds `lightest`, and so nothing that meets it.
         left = [*(segment for segment in ordered[:place] if not segment.meets(lightest)), lightest]
-        if lightest.weight + sum(segment.weight for segment in left[:-1][: k - 1]) <= best.weight:
+        if lightest.weight + sum(segment.weight for segment in left[:-1][: k - 1]) <= best.bar:
             continue
         best.steps["lightest segments"] += 1
         hitting = hitting_grid(left, k)

@@ -5,11 +5,17 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
 
 from brickwork.model.arrays import Ints
+from brickwork.model.errors import InputError
 from brickwork.model.shapes import checked_shapes
 from brickwork.theory.geometry.arguments import require_triangle_free
+
+# This many pairs, in both directions and as a sparse matrix, take about two gigabytes.
+MOST_PAIRS = 2 * 10**7
+# Edmonds's algorithm scans the edges once for each vertex. In NetworkX this many steps take minutes.
+MOST_MATCHING_STEPS = 10**9
 
 
 def clique_cover_number(segments: ArrayLike) -> int:
@@ -34,6 +40,7 @@ def clique_cover_number(segments: ArrayLike) -> int:
     import networkx
 
     count, pairs = intersection_graph(segments)
+    require_small_components(count, pairs)
     graph: networkx.Graph[int] = networkx.Graph(map(tuple, pairs.tolist()))
     # The matching routine is quadratic in what it is given, even where nothing is connected.
     components = (graph.subgraph(part).copy() for part in networkx.connected_components(graph))
@@ -65,14 +72,28 @@ def fractional_independence_number(segments: ArrayLike) -> Fraction:
     return count - Fraction(int((maximum_bipartite_matching(double_cover) >= 0).sum()), 2)
 
 
+def require_small_components(count: int, pairs: Ints) -> None:
+    graph = sparse.coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    parts, part = connected_components(graph.tocsr(), directed=False)
+    vertices, edges = np.bincount(part), np.bincount(part[pairs[:, 0]], minlength=parts)
+    if (vertices * edges).sum() > MOST_MATCHING_STEPS:
+        worst = np.argmax(vertices * edges)
+        raise InputError(
+            f"the clique cover number is out of reach: {vertices[worst]} segments hang together "
+            f"by {edges[worst]} intersections; fractional_independence_number gives a lower bound"
+        )
+
+
 def intersection_graph(segments: ArrayLike) -> tuple[int, Ints]:
     """The number of segments and the pairs that meet, with segments numbered from left to right."""
     shapes = checked_shapes(segments)
     require_triangle_free(shapes)
     xmin, ymin, xmax, ymax = shapes.boxes[np.argsort(shapes.boxes[:, 0])].T
-    pairs = [np.zeros((0, 2), np.int64)]
+    pairs, total = [np.zeros((0, 2), np.int64)], 0
     for first, end in enumerate(np.searchsorted(xmin, xmax, side="right")):
         near = slice(first + 1, end)
         met = first + 1 + np.flatnonzero((ymin[near] <= ymax[first]) & (ymin[first] <= ymax[near]))
+        if (total := total + len(met)) > MOST_PAIRS:
+            raise InputError(f"the segments are out of reach: more than {MOST_PAIRS:,} pairs of them meet")
         pairs.append(np.column_stack([np.full(len(met), first), met]))
     return len(shapes), np.concatenate(pairs)

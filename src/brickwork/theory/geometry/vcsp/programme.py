@@ -10,12 +10,14 @@ import numpy as np
 
 from brickwork.model.errors import InputError
 from brickwork.structure.tree_decomposition import tree_decomposition
-from brickwork.theory.geometry.arguments import whole_number
-from brickwork.theory.geometry.vcsp.instance import Constraint, Label, Revenue, Vcsp
+from brickwork.theory.geometry.vcsp.instance import Constraint, Label, Revenue, Vcsp, checked_vcsp
 
 # For the labels of a node's separator, by their places in the domains: the best revenue of the node's
 # subtree, and the label of its variable that earns it. Labels that allow no solution are left out.
 Table: TypeAlias = dict[tuple[int, ...], tuple[Revenue, int]]
+
+# A labelling of a bag costs a few microseconds, so this many take most of an hour.
+MOST_LABELLINGS = 10**9
 
 
 class Assignment(NamedTuple, Generic[Label]):
@@ -50,6 +52,11 @@ def solve_vcsp(
     The best revenue and a label for each variable, or `None` if every assignment is forbidden. It is exact
     when the revenues are integers or fractions.
 
+    Raises
+    ------
+    InputError
+        If a constraint cannot be used, or if the bags have more than 10^9 labellings in all.
+
     Notes
     -----
     Theorem 1.7. With domains of size Δ and a tree decomposition of width t, each constraint is evaluated at
@@ -61,11 +68,13 @@ def solve_vcsp(
     >>> solve_vcsp([[1, 2], [1, 2], [1, 2]], [(0, 1, differ), (1, 2, differ), (1, 1, lambda a, _: a)])
     (2, [1, 2, 1])
     """
-    instance = Vcsp(domains, [Constraint(*constraint) for constraint in constraints])
-    for number, constraint in enumerate(instance.constraints):
-        for variable in (constraint.x, constraint.y):
-            if whole_number(variable, f"a variable of constraint {number}", least=0) >= len(domains):
-                raise InputError(f"constraint {number} names variable {variable}, which has no domain")
+    instance = checked_vcsp(domains, constraints)
+    bags = [(node.variable, *node.separator) for node in nodes_of(instance)]
+    if sum(math.prod(len(instance.domains[x]) for x in bag) for bag in bags) > MOST_LABELLINGS:
+        raise InputError(
+            f"the problem is out of reach: its tree decomposition has width {max(map(len, bags)) - 1}, "
+            f"and the bags have more than {MOST_LABELLINGS:.0e} labellings"
+        )
     solution = best_assignment(instance)
     return (solution.revenue, solution.labels) if solution else None
 
@@ -74,7 +83,7 @@ def best_assignment(
     instance: Vcsp[Label], check: Callable[[], None] = lambda: None
 ) -> Assignment[Label] | None:
     """Fill one table for each node from the leaves up, then read the labels off from the roots down."""
-    nodes = decomposed(tuple(tuple(sorted(adjacent)) for adjacent in instance.neighbours()))
+    nodes = nodes_of(instance)
     node_of = {node.variable: number for number, node in enumerate(nodes)}
     constraints: list[list[Constraint[Label]]] = [[] for _ in nodes]
     for constraint in instance.constraints:
@@ -124,6 +133,10 @@ def node_table(
             if revenue is not None and (outer not in table or revenue > table[outer][0]):
                 table[outer] = (revenue, place)
     return table
+
+
+def nodes_of(instance: Vcsp[Label]) -> tuple[Node, ...]:
+    return decomposed(tuple(tuple(sorted(adjacent)) for adjacent in instance.neighbours()))
 
 
 @lru_cache(maxsize=256)  # the guesses of chapter 4 ask for the same few small graphs again and again
