@@ -15,6 +15,8 @@ from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status, Structure
+from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.model.stochastic import StochasticProgram
 from brickwork.nfold.engine import solve_nfold
 from brickwork.search.audit import Audit
 from brickwork.search.fallback import solve_with_highs
@@ -25,13 +27,16 @@ from brickwork.search.settings import Settings
 from brickwork.search.start import checked_start
 from brickwork.search.state import Search, Stalled
 from brickwork.search.supervision import supervise
-from brickwork.structure.detection import detect
+from brickwork.stochastic.engine import solve_stochastic
+from brickwork.structure.detection import Decomposition, detect
+from brickwork.structure.scenarios import detect_scenarios
 
-NFOLD_KINDS = ("n-fold", "tree-fold", "separable")
+# With so few linking rows the n-fold engine is quick, and a search for linking columns would only delay it.
+FEW_LINKING_ROWS = 10
 
 
 def solve(
-    program: Program,
+    program: Program | StochasticProgram,
     gap: float | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -48,7 +53,7 @@ def solve(
     Parameters
     ----------
     program
-        From `read`, or built from arrays. Its rows and columns may come in any order.
+        From `read` or `two_stage`, or built from arrays. Its rows and columns may come in any order.
     gap
         The relative distance between objective and bound at which to stop. The default is 0 when the
         objective takes only integer values, and otherwise 1e-6. On real-valued costs, 0 means 1e-9.
@@ -58,6 +63,7 @@ def solve(
         The default is every core that the process may use.
     method
         `"auto"` uses the structure that it finds; `"highs"` runs the general solver alone.
+        `"proximity"`, `"enumeration"` and `"parametric"` run the thesis's algorithms as published.
     relax
         Solve the linear relaxation.
     start
@@ -86,7 +92,7 @@ def solve(
     >>> print(result.status, result.objective, result.x)
     optimal 20.0 [0. 1. 1.]
     """
-    if not isinstance(program, Program):
+    if not isinstance(program, Program | StochasticProgram):
         raise InputError(
             f"solve takes a Program, such as brickwork.read returns, not {type(program).__name__}"
         )
@@ -95,11 +101,28 @@ def solve(
     settings = Settings(
         gap=gap, time_limit=time_limit, threads=threads, method=method, seed=seed, progress=progress
     )
+    tree = None
+    if isinstance(program, StochasticProgram):
+        program, tree = program.extensive_form, program.tree
     if relax:
         program = without_gaps(program)._with(integer=np.zeros_like(program.integer))
     row_blocks = None if dec is None else read_dec(dec, program)
     x = None if start is None else checked_start(program, start)
-    return Job(program, settings, row_blocks, x).run()
+    return Job(program, settings, row_blocks, x, tree).run()
+
+
+def find_structure(
+    model: Program | StochasticProgram, row_blocks: Ints | None = None
+) -> Decomposition | ScenarioTree:
+    """The blocks that `solve` works with: those that are stated, or else the most useful that it finds."""
+    if isinstance(model, StochasticProgram):
+        return model.tree if row_blocks is None else detect(model.extensive_form, row_blocks)
+    by_rows = detect(model, row_blocks)
+    linking = math.inf if by_rows.kind == "none" else len(by_rows.linking_rows)
+    if row_blocks is not None or linking <= FEW_LINKING_ROWS:
+        return by_rows
+    tree = detect_scenarios(model)
+    return tree if tree and 2 * tree.summary.linking <= linking else by_rows
 
 
 class Job:
@@ -111,16 +134,20 @@ class Job:
         settings: Settings,
         row_blocks: Ints | None = None,
         start: Floats | None = None,
+        tree: ScenarioTree | None = None,
     ) -> None:
         self.began = perf_counter()
         self.settings = settings
         self.row_blocks = row_blocks
-        self.structure = Structure("none", 1, 0)
+        self.tree = tree if row_blocks is None else None
+        self.structure = self.tree.summary if self.tree else Structure("none", 1, 0)
         self.highs_answer: HighsAnswer | None = None
         gap = None if settings.gap is None else float(settings.gap)
         deadline, workers = self.began + settings.seconds, Workers(settings.thread_count)
         self.search = Search(_minimizing(program), gap, deadline, workers, int(settings.seed))
         self.audit = Audit(program, self.search)
+        if tree:
+            self.audit.first_stage = tree.first_stage
         if start is not None:
             self.audit.begin_with(start)
 
@@ -138,6 +165,12 @@ class Job:
 
     def _work(self) -> None:
         search, settings = self.search, self.settings
+        if settings.method not in ("auto", "highs"):
+            from brickwork.theory.methods import solve_as_published
+
+            self._find_structure()
+            solve_as_published(settings.method, search)
+            return
         if settings.method == "auto":
             self._use_structure()
         if not search.done:
@@ -149,16 +182,24 @@ class Job:
                 options=settings.highs_options,
             )
 
+    def _find_structure(self) -> Decomposition | ScenarioTree:
+        found = self.tree or find_structure(self.search.program, self.row_blocks)
+        self.structure = found.summary
+        if isinstance(found, ScenarioTree):
+            self.audit.first_stage = found.first_stage
+        return found
+
     def _use_structure(self) -> None:
-        search = self.search
-        decomposition = detect(search.program, self.row_blocks)
-        self.structure = decomposition.summary
-        if self.structure.kind not in NFOLD_KINDS:
+        search, found = self.search, self._find_structure()
+        if self.structure.kind == "none":
             return
         search.check()
         known = search.best
         with suppress(Stalled):
-            solve_nfold(decomposition, search)
+            if isinstance(found, ScenarioTree):
+                solve_stochastic(found, search)
+            else:
+                solve_nfold(found, search)
         search.check()
         if not self.audit.passes():
             self.audit.start_over()

@@ -1,0 +1,1 @@
+"""The engine for linking columns: two-stage and multistage stochastic programs."""
