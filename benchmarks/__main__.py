@@ -9,6 +9,8 @@ import click
 
 from benchmarks.cases import DEFAULT_SEED
 from benchmarks.comparison import Plan, find_suites, peer_key, run_suite
+from benchmarks.kept import KeptResults
+from brickwork import InputError
 from brickwork.search.settings import usable_cores
 
 
@@ -20,8 +22,13 @@ from brickwork.search.settings import usable_cores
 @click.option("--cap", default=60.0, type=click.FloatRange(0, min_open=True), help="Seconds for each run.")
 @click.option("--data", default="../shared/data", type=Path, help="The folder of public instances.")
 @click.option("--seed", default=DEFAULT_SEED, type=click.IntRange(0), help="For generated instances.")
+@click.option(
+    "--keep", type=Path, metavar="FILE", help="Keep the peers' results here, and reuse those that it holds."
+)
 @click.option("--list", "list_only", is_flag=True, help="Name the cases, and run nothing.")
-def main(only: tuple[str, ...], peers: str, cap: float, data: Path, seed: int, list_only: bool) -> None:
+def main(
+    only: tuple[str, ...], peers: str, cap: float, data: Path, seed: int, keep: Path | None, list_only: bool
+) -> None:
     """Run brickwork and its peers, each in a fresh process, and print Markdown tables.
 
     The exit status is 1 if a run fails or two answers contradict each other.
@@ -32,7 +39,11 @@ def main(only: tuple[str, ...], peers: str, cap: float, data: Path, seed: int, l
     if list_only:
         click.echo("\n".join(f"{suite}/{case.name}" for suite, _, cases in found for case in cases))
         return
-    plan = Plan(peers=_chosen_peers(peers), cap=cap, data=data, seed=seed, threads=usable_cores())
+    try:
+        kept = KeptResults(keep)
+    except InputError as error:
+        raise click.UsageError(str(error)) from None
+    plan = Plan(peers=_chosen_peers(peers), cap=cap, data=data, seed=seed, threads=usable_cores(), kept=kept)
     machine = f"{platform.system()} {platform.machine()}, {plan.threads} cores"
     click.echo(f"{machine}; {', '.join(_versions())}; seed {seed}; at most {cap:g} s for each run.")
     sound = [run_suite(title, cases, plan) for _, title, cases in found]

@@ -4,7 +4,7 @@ import pkgutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +12,7 @@ from pathlib import Path
 from benchmarks import suites, table
 from benchmarks.agreement import contradictions
 from benchmarks.cases import DEFAULT_SEED, Answer, Case, Solver, Stored, Trial
+from benchmarks.kept import KeptResults
 from benchmarks.processes import Failed, Measurement, measure, prepare
 
 
@@ -22,9 +23,21 @@ class Plan:
     data: Path
     seed: int
     threads: int
+    kept: KeptResults = field(default_factory=KeptResults)
 
     def peers_of(self, case: Case) -> list[Solver]:
-        return [peer for peer in case.peers if self.peers is None or peer_key(peer) in self.peers]
+        """Those that are to run, and those whose result is kept."""
+        chosen = [peer for peer in case.peers if self.peers is None or peer_key(peer) in self.peers]
+        return [peer for peer in case.peers if peer in chosen or self.kept.find(self.conditions(case, peer))]
+
+    def limit(self, case: Case) -> float:
+        return float(min(case.time_limit or self.cap, self.cap))
+
+    def conditions(self, case: Case, peer: Solver) -> str:
+        """All that a peer's result depends on, apart from the machine and the peer's version."""
+        seed = "" if isinstance(case.source, Stored) else f"seed {self.seed}, "
+        limits = f"gap {case.gap:g}, {self.limit(case):g} s, {self.threads} threads"
+        return f"{peer.name}: {case.name}, {seed}{limits}, {dict(case.options)}"
 
 
 def peer_key(peer: Solver) -> str:
@@ -78,18 +91,24 @@ def _claims_something(answer: Answer) -> bool:
 
 
 def _run_case(case: Case, plan: Plan) -> tuple[Measurement, dict[str, Measurement]]:
-    limit = float(min(case.time_limit or plan.cap, plan.cap))
     with tempfile.TemporaryDirectory() as folder:
         trial = Trial(
             path=prepare(case.source, Path(folder), plan.data, plan.seed),
             folder=Path(folder),
             gap=float(case.gap),
-            time_limit=limit,
+            time_limit=plan.limit(case),
             threads=plan.threads,
             options=case.options,
         )
         ours = measure(case.ours, trial)
-        return ours, {peer.name: _capped(measure(peer, trial), limit) for peer in plan.peers_of(case)}
+        peers = {}
+        for peer in plan.peers_of(case):
+            conditions = plan.conditions(case, peer)
+            if not (measured := plan.kept.find(conditions)):
+                measured = _capped(measure(peer, trial), trial.time_limit)
+                plan.kept.add(conditions, measured)
+            peers[peer.name] = measured
+        return ours, peers
 
 
 def _capped(measured: Measurement, limit: float) -> Measurement:

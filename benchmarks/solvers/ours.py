@@ -20,7 +20,7 @@ def solve(trial: Trial) -> Answer:
     run = brickwork.solve
     trial.start_clock()
     result = run(program, gap=trial.gap, time_limit=trial.time_limit, threads=trial.threads, **options)
-    return answer_of(result, program.maximize)
+    return answer_of(result, getattr(program, "core", program).maximize)
 
 
 def answer_of(result, maximize: bool) -> Answer:

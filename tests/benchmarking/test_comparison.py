@@ -7,6 +7,7 @@ from benchmarks import processes
 from benchmarks.agreement import contradictions
 from benchmarks.cases import Answer, Case, Generated, Solver, Stored, Trial
 from benchmarks.comparison import Plan, find_suites, run_suite
+from benchmarks.kept import KeptResults
 from benchmarks.solvers import peers
 from benchmarks.solvers.ours import SOLVE
 
@@ -52,6 +53,23 @@ def test_a_table_flags_a_wrong_optimum_and_skips_missing_data(capsys):
     assert "**brickwork contradicts the known optimum; HiGHS contradicts the known optimum**" in out
     assert out.count("MiB") == 2
     assert "skipped absent" in err
+
+
+def test_a_kept_result_stands_in_for_a_peer_under_the_same_conditions(tmp_path, capsys):
+    case, path = Case("tiny", Generated("coupons", 5), SOLVE, (peers.HIGHS,)), tmp_path / "peers.json"
+    assert run_suite("First", [case], replace(PLAN, kept=KeptResults(path)))
+    broken = replace(case, peers=(Solver("HiGHS", len),))
+    again = replace(PLAN, kept=KeptResults(path), peers=[])
+    assert run_suite("Again", [broken], again)
+    assert capsys.readouterr().out.count("agree") == 2
+    assert not replace(again, seed=2).peers_of(case)
+    assert not replace(again, cap=10).peers_of(case)
+
+
+def test_another_file_is_not_taken_for_kept_results(tmp_path):
+    (path := tmp_path / "notes.json").write_text("[1]")
+    with pytest.raises(ValueError, match="not a file of kept results"):
+        KeptResults(path)
 
 
 def test_an_overrun_is_killed(tmp_path, monkeypatch):
