@@ -10,9 +10,11 @@ if TYPE_CHECKING:
     from brickwork.model.program import Program
     from brickwork.model.result import Result, Status
     from brickwork.packs import pack
+    from brickwork.plots.labels import label
     from brickwork.solving import solve
 
-__all__ = ["InputError", "Program", "Result", "Status", "milp", "pack", "read", "solve"]
+__version__ = "0.1.0"
+__all__ = ["InputError", "Program", "Result", "Status", "label", "milp", "pack", "read", "solve"]
 
 # Names load on first use, so that `brickwork --help` does not wait for NumPy and HiGHS.
 _HOMES = {
@@ -20,6 +22,7 @@ _HOMES = {
     "Program": "model.program",
     "Result": "model.result",
     "Status": "model.result",
+    "label": "plots.labels",
     "milp": "adapters.scipy",
     "pack": "packs",
     "read": "formats.reading",

@@ -17,14 +17,19 @@ _PROVED = {Status.OPTIMAL: keys.OPTIMAL, Status.INFEASIBLE: keys.INFEASIBLE, Sta
 
 
 class Brickwork(ConicSolver):
-    """Options go to `problem.solve`: `time_limit`, `gap` or `mip_rel_gap`, `threads`, `method` and `seed`.
+    """Takes `time_limit`, `gap` or `mip_rel_gap`, `threads`, `seed` and `method`.
 
+    All but `method`, which CVXPY keeps for itself, may go to `problem.solve` instead.
     `problem.solver_stats.extra_stats` is the `Result`, for the minimisation that CVXPY hands over.
     """
 
     MIP_CAPABLE = True
     BOUNDED_VARIABLES = True
     MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__()
+        self.arguments = solve_arguments(options)
 
     def name(self) -> str:
         return "BRICKWORK"
@@ -47,7 +52,7 @@ class Brickwork(ConicSolver):
     ) -> Result:
         options = dict(solver_opts)
         options.pop("use_quad_obj", None)  # addressed to CVXPY itself
-        arguments = solve_arguments(options.pop("highs_options", {}), options)
+        arguments = solve_arguments(self.arguments, options.pop("highs_options", {}), options)
         program, cache = _program(data), {} if solver_cache is None else solver_cache
         earlier = cache.get(self.name()) if warm_start else None
         guess = earlier if earlier is not None and earlier.shape == program.cost.shape else None

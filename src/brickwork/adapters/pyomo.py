@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
@@ -14,12 +13,13 @@ from pyomo.contrib.solver.common.results import Results, SolutionStatus, Termina
 from pyomo.contrib.solver.common.solution_loader import NoSolutionSolutionLoader, SolutionLoader
 from pyomo.contrib.solver.common.util import (
     NoDualsError,
-    NoReducedCostsError,
     NoFeasibleSolutionError,
     NoOptimalSolutionError,
+    NoReducedCostsError,
 )
 from pyomo.core.staleflag import StaleFlagManager
 
+from brickwork import __version__
 from brickwork.adapters.plug_in import solve_arguments, solve_for_layer
 from brickwork.adapters.pyomo_model import compile_model
 from brickwork.model.result import Result, Status
@@ -46,7 +46,7 @@ class _Solver(SolverBase):
         return Availability.FullLicense
 
     def version(self) -> tuple[int, ...]:
-        return tuple(int(part) for part in re.findall(r"\d+", version("brickwork"))[:3])
+        return tuple(int(part) for part in re.findall(r"\d+", __version__)[:3])
 
     def solve(self, model: Any, **options: Any) -> Any:
         began = datetime.now(UTC)

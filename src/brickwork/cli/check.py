@@ -19,7 +19,7 @@ def check(model: str, solution: str, as_json: bool) -> None:
 
     SOLUTION is in the format of MIPLIB, SCIP, HiGHS or Gurobi. The exit status is 1 if it is wrong.
     """
-    from brickwork.cli.model_file import flat
+    from brickwork.cli.flat_model import flat
     from brickwork.formats.reading import read
     from brickwork.formats.solution import read_solution
     from brickwork.model import checker

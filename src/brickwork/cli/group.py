@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 import click
 
+from brickwork import __version__
 from brickwork.cli.exits import failures_reported
 
 # Each is the Click command of that name in the module of that name.
@@ -27,6 +28,6 @@ class _LazyGroup(click.Group):
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="brickwork")
+@click.version_option(__version__)
 def commands() -> None:
     """Prove optima of block-structured integer programs."""

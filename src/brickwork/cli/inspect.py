@@ -23,13 +23,13 @@ def inspect(model: str, dec: str | None, write_dec: str | None, plot: str | None
 
     MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.
     """
+    from brickwork.cli.flat_model import flat
     from brickwork.cli.inspection import Inspection
-    from brickwork.cli.model_file import files_of, flat
     from brickwork.formats.dec import read_dec
-    from brickwork.formats.reading import read
+    from brickwork.formats.reading import model_files, read
     from brickwork.plots.figure_file import check_figure_file
 
-    check_outputs([write_dec, plot], [*files_of(model), dec])
+    check_outputs([write_dec, plot], [*model_files(model), dec])
     if plot is not None:
         check_figure_file(plot)
     stated = read(model)

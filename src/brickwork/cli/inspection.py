@@ -6,14 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from brickwork.cli.model_file import flat
+from brickwork.cli.flat_model import flat
 from brickwork.cli.report import MOST_LISTED
 from brickwork.model.arrays import Ints
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
 from brickwork.model.stochastic import StochasticProgram
 from brickwork.model.summary import aligned, counted
-from brickwork.structure.detection import LINKING, Decomposition, detect
+from brickwork.solving import find_structure
+from brickwork.structure.detection import LINKING, Decomposition
 from brickwork.structure.layout import Layout, layout_of
 
 # Sentences are wrapped for the narrowest usual terminal.
@@ -26,7 +27,7 @@ _ENGINES = {
     "n-fold": ("n-fold", f"It prices the linking rows, solves each block alone, {_SEARCH}"),
     "tree-fold": (
         "n-fold",
-        f"The blocks have linking rows of their own. It prices the top ones, solves each block alone, {_SEARCH}",
+        f"Each block has linking rows of its own. It prices the top ones, solves each block alone, {_SEARCH}",
     ),
     "separable": ("n-fold", "No row links the blocks, so it solves each alone."),
     "two-stage": ("stochastic", "It searches the linking columns, and solves each scenario alone for them."),
@@ -47,7 +48,7 @@ class Inspection:
     @classmethod
     def of(cls, model: Program | StochasticProgram, row_blocks: Ints | None) -> Self:
         program = flat(model)
-        found = model.tree if isinstance(model, StochasticProgram) else detect(model, row_blocks)
+        found = find_structure(model, row_blocks)
         reason = found.reason if isinstance(found, Decomposition) else ""
         return cls(program, found.summary, layout_of(program.matrix, found), reason)
 

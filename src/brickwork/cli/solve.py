@@ -45,14 +45,14 @@ def solve(
     Ctrl-C stops the search and reports the best solution so far.
     """
     from brickwork import solving
-    from brickwork.cli.model_file import files_of, flat
-    from brickwork.formats.reading import read
+    from brickwork.cli.flat_model import flat
+    from brickwork.formats.reading import model_files, read
     from brickwork.formats.solution import read_solution
     from brickwork.search.start import InfeasibleStart
 
     # A large model takes a while to read, so mistakes in the arguments come first.
     Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed)
-    check_outputs([output], [*files_of(model), dec, start])
+    check_outputs([output], [*model_files(model), dec, start])
     stated = read(model)
     try:
         result = solving.solve(

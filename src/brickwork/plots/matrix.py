@@ -30,9 +30,10 @@ def matrix_figure(matrix: Matrix, layout: Layout, structure: Structure) -> Figur
     if structure.kind != "none":
         rows, columns = np.argsort(layout.row_order)[rows], np.argsort(layout.column_order)[columns]
         panels.append(("Reordered", rows, columns, linking, matrix.shape))
-        corner = _corner(layout.row_blocks), _corner(layout.column_blocks)
-        if max(matrix.shape) > CELLS and corner != matrix.shape:
-            near = (rows < corner[0]) & (columns < corner[1])
+        near = (rows < _corner(layout.row_blocks)) & (columns < _corner(layout.column_blocks))
+        if max(matrix.shape) > CELLS and (inside := near & ~linking).any():
+            corner = int(rows[inside].max()) + 1, int(columns[inside].max()) + 1
+            near &= (rows < corner[0]) & (columns < corner[1])
             panels.append(("Its top left corner", rows[near], columns[near], linking[near], corner))
     figure = Figure(figsize=(4.6 * len(panels), 5.2), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
