@@ -10,8 +10,8 @@ from scipy import sparse
 
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.errors import InputError
-from brickwork.model.scenario_names import ScenarioNames
 from brickwork.model.program import Program
+from brickwork.model.scenario_names import ScenarioNames
 from brickwork.model.scenario_tree import ScenarioTree, node_stages
 
 

@@ -37,7 +37,9 @@ def detect_scenarios(program: Program) -> ScenarioTree | None:
     by_column = matrix.tocsc()
     lengths = np.diff(by_column.indptr)
     tree = _tree(program, _Forest.of(by_column, np.argsort(lengths, kind="stable")))
-    if matrix.nnz > MOST_SEARCHED or (tree and tree.summary.blocks <= 2 * lengths.max() > tree.summary.linking):
+    if matrix.nnz > MOST_SEARCHED or (
+        tree and tree.summary.blocks <= 2 * lengths.max() > tree.summary.linking
+    ):
         return tree
     # When rows link only neighbouring stages, all stages' columns are equally long: the root is the centre.
     order = np.lexsort((lengths, -_distances_from_centre(matrix, int(lengths.argmax()))))

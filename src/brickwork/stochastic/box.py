@@ -1,0 +1,48 @@
+"""A box of first-stage values."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from brickwork.model.arrays import Floats
+from brickwork.model.tolerances import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """No solution in the box costs less than `bound`."""
+
+    lower: Floats
+    upper: Floats
+    bound: float = -math.inf
+
+    @property
+    def points(self) -> float:
+        """How many points it holds, if every column that is not fixed is an integer."""
+        return math.prod((self.upper - self.lower + 1).tolist())
+
+    def holds(self, point: Floats) -> bool:
+        return bool(((self.lower <= point) & (point <= self.upper)).all())
+
+    def bounded(self, bound: float) -> "Box":
+        return replace(self, bound=max(self.bound, bound))
+
+    def split(self, column: int, below: float, above: float) -> tuple["Box", "Box"]:
+        lower, upper = self.lower.copy(), self.upper.copy()
+        upper[column], lower[column] = below, above
+        return replace(self, upper=upper), replace(self, lower=lower)
+
+    def listed(self) -> Floats:
+        """Its points as columns, with the last coordinate changing fastest."""
+        points, stride = np.empty((len(self.lower), int(self.points))), 1
+        for column in reversed(range(len(points))):
+            values = self.lower[column] + np.arange(int(self.upper[column] - self.lower[column]) + 1)
+            points[column].reshape(-1, len(values), stride)[:] = values[:, None]
+            stride *= len(values)
+        return points
+
+    def least(self, slope: Floats) -> float:
+        """A lower bound on `slope @ x`."""
+        terms = slope * np.where(slope > 0, self.lower, np.where(slope < 0, self.upper, 0))
+        return float(terms.sum() - ROUNDING * np.abs(terms).sum())

@@ -1,0 +1,97 @@
+"""Searches a box of few integer points by holding a bound for each, and always working on the least."""
+
+import math
+
+import numpy as np
+
+from brickwork.model.arrays import Flags
+from brickwork.stochastic.box import Box
+from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
+from brickwork.stochastic.recourse import Recourse, key_of
+
+# Listing a box costs its points times the cuts so far. This much takes a few milliseconds.
+MOST_BOUNDS = 2**21
+MOST_POINTS = 2**16
+# A pass over the scenarios is cut into steps, so that it can be left when the point is no longer the least.
+# A step has enough entries to outweigh Python's share of it.
+STEP_ENTRIES = 10_000
+
+
+def can_list(box: Box, recourse: Recourse) -> bool:
+    fixed = box.lower == box.upper
+    if fixed.all():
+        return True
+    bounds = box.points * recourse.groups * (recourse.passes + 1)
+    return (
+        bool((recourse.first.integer | fixed).all()) and box.points <= MOST_POINTS and bounds <= MOST_BOUNDS
+    )
+
+
+class Listing:
+    """`elsewhere` bounds all solutions outside the box."""
+
+    def __init__(self, box: Box, recourse: Recourse, elsewhere: float) -> None:
+        self.recourse = recourse
+        self.search = recourse.search
+        self.box = box
+        self.elsewhere = elsewhere
+        self.points = box.listed()
+        self.reach = np.maximum(np.abs(box.lower), np.abs(box.upper))
+        self.own = recourse.first.cost @ self.points + recourse.first.offset
+        self.bounds = np.full((recourse.groups, len(self.own)), -np.inf)
+        self.total = np.full(len(self.own), -np.inf)
+        self.groups_cut = np.zeros(len(self.own), np.int64)  # how many groups have a cut at the point itself
+        self.dropped = math.inf  # the least bound of a point that is no longer held
+        self.seen = 0
+        entries = self.search.program.matrix.nnz
+        self.step = min(math.ceil(recourse.groups * STEP_ENTRIES / (entries + 1)), recourse.groups)
+
+    def run(self) -> float:
+        """Offer the best solution in the box, and return a bound on its value."""
+        recourse, search = self.recourse, self.search
+        next_guess = recourse.passes + 4
+        while self._update():
+            index = int(np.argmin(self.total))
+            search.raise_bound(min(max(self.total[index], self.box.bound), self.dropped, self.elsewhere))
+            point, begin = self.points[:, index].copy(), int(self.groups_cut[index])
+            if begin == recourse.groups or key_of(point) in recourse.settled:
+                self.dropped = min(self.dropped, max(recourse.settle(point), self.total[index]))
+                self._keep(np.arange(len(self.total)) != index)
+            elif recourse.passes >= next_guess:
+                next_guess = 2 * recourse.passes
+                self._guess()
+            else:
+                self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
+                recourse.cut(point, begin, end)
+        return self.dropped
+
+    def _guess(self) -> None:
+        """Try the best of the points that are best known, so that a time limit finds a solution."""
+        known = np.flatnonzero(self.groups_cut == self.groups_cut.max())
+        index = known[np.argmin(self.total[known])]
+        self.groups_cut[index] = self.recourse.groups
+        self.recourse.settle(self.points[:, index].copy(), thorough=False)
+
+    def _update(self) -> bool:
+        """Apply the new cuts, and drop the points that have lost. Tell whether any are left."""
+        if fresh := self.recourse.cuts[self.seen :]:
+            self.seen += len(fresh)
+            cuts = Cuts.joined(fresh)
+            self._keep(~cuts.exclude(self.points))
+            cuts = cuts[cuts.group != FEASIBILITY_CUT]
+            values = cuts.slope @ self.points
+            values += (cuts.constant - cuts.noise(self.reach))[:, None]
+            for group in np.unique(cuts.group).tolist():
+                np.maximum(
+                    self.bounds[group], values[cuts.group == group].max(axis=0), out=self.bounds[group]
+                )
+            self.total = self.own + self.bounds.sum(axis=0)
+        lost = self.total >= self.search.target
+        self.dropped = min(self.dropped, self.total[lost].min(initial=math.inf))
+        self._keep(~lost)
+        return len(self.total) > 0
+
+    def _keep(self, kept: Flags) -> None:
+        if not kept.all():
+            self.points, self.bounds = self.points.compress(kept, 1), self.bounds.compress(kept, 1)
+            self.own, self.total, self.groups_cut = self.own[kept], self.total[kept], self.groups_cut[kept]

@@ -1,0 +1,183 @@
+"""The least value that the cuts allow in a box. HiGHS suggests multipliers, and they prove the bound."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from highspy import Highs, HighsModelStatus
+
+from brickwork.model.arrays import Floats
+from brickwork.model.tolerances import LP_TOLERANCE, ROUNDING
+from brickwork.search.state import Stalled
+from brickwork.stochastic.box import Box
+from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
+from brickwork.stochastic.recourse import Recourse
+
+# Costs are scaled so that a group's is about this. The simplex method's absolute tolerance is then far
+# inside the smallest gap, and still far above rounding errors.
+SCALED_COST = 1e3
+# Stands in for a missing bound at first, and grows as needed. Beyond the last, the program may be unbounded.
+FIRST_RADIUS = 1e2
+LAST_RADIUS = 1e9
+# When the master has this many rows, those that its recent solutions did not lean on are removed.
+CROWDED_ROWS = 600
+RECENT_SOLVES = 30
+
+_OPTIONS: dict[str, bool | float | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "primal_feasibility_tolerance": LP_TOLERANCE,
+    "dual_feasibility_tolerance": LP_TOLERANCE,
+    "small_matrix_value": 1e-12,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    """`bound` is proved for the whole box. `estimate` is the cuts' value at `point`.
+
+    A solution `x` costs at least `bound + abs(reduced[j] * (x[j] - side))`, where `side` is the box's lower
+    bound on `x[j]` if `reduced[j]` is positive, and else its upper one.
+    """
+
+    bound: float
+    point: Floats
+    estimate: float
+    reduced: Floats
+    confined: bool = False  # the point lies on a stand-in for a missing bound
+
+
+class Master:
+    """Its columns are the first stage, and one for the cost of each group of scenarios."""
+
+    def __init__(self, recourse: Recourse) -> None:
+        self.recourse = recourse
+        self.cost = recourse.first.cost
+        self.width, groups = len(self.cost), recourse.groups
+        self.radius = FIRST_RADIUS
+        self.scale = 0.0  # unknown before the first cut on costs
+        self.cuts = recourse.rows[np.zeros(0, np.int64)]
+        self.used = np.zeros(0, np.int64)  # for each row, the last solve that leaned on it
+        self.has_cut = np.zeros(groups, bool)
+        self.solves = self.seen = 0
+        self.crowded = CROWDED_ROWS
+        self._highs = Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        self._highs.addVars(self.width + groups, np.zeros(self.width + groups), np.zeros(self.width + groups))
+        self._first = np.arange(self.width, dtype=np.int32)
+        self._highs.changeColsCost(self.width, self._first, self.cost / np.abs(self.cost).max(initial=1e-300))
+
+    def solve(self, box: Box) -> Suggestion | None:
+        """None if the box is proved to hold no solution."""
+        self.recourse.search.check()
+        self._load_cuts()
+        while True:
+            anchor = np.clip(0.0, box.lower, box.upper)
+            lower = np.where(np.isfinite(box.lower), box.lower, anchor - self.radius)
+            upper = np.where(np.isfinite(box.upper), box.upper, anchor + self.radius)
+            self._highs.changeColsBounds(self.width, self._first, lower, upper)
+            if self._run():
+                return self._suggestion(box, lower, upper)
+            if self._refutes(box):
+                return None
+            if np.isfinite(box.upper - box.lower).all():
+                raise Stalled("the master's infeasibility could not be proved")
+            self.widen()
+
+    def widen(self) -> None:
+        self.radius *= 10
+        if self.radius > LAST_RADIUS:
+            raise Stalled("the first stage may be unbounded")
+
+    def _run(self) -> bool:
+        for _ in range(2):
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible):
+                return status == HighsModelStatus.kOptimal
+            self._highs.clearSolver()
+        raise Stalled("the master is numerically too hard")
+
+    def _suggestion(self, box: Box, lower: Floats, upper: Floats) -> Suggestion:
+        solution, cuts = self._highs.getSolution(), self.cuts
+        point = np.clip(solution.col_value[: self.width], lower, upper)
+        confined = bool(
+            (((point == lower) & (lower > box.lower)) | ((point == upper) & (upper < box.upper))).any()
+        )
+        weights = np.maximum(solution.row_dual, 0.0) if len(cuts) else np.zeros(0)
+        self.solves += 1
+        self.used[weights > 0] = self.solves
+        # The weights of a group's cuts must sum to 1. Index -1 collects those of the feasibility cuts.
+        sums = np.bincount(cuts.group % (len(self.has_cut) + 1), weights, len(self.has_cut) + 1).astype(float)
+        if not (sums[:-1] > 0).all():
+            return Suggestion(-math.inf, point, -math.inf, np.zeros(self.width), confined)
+        sums[-1] = 1 / self.scale
+        bound, reduced = self._proof(box, weights / sums[cuts.group], self.cost)
+        offset = self.recourse.first.offset
+        estimate = self.scale * self._highs.getObjectiveValue() + offset
+        return Suggestion(bound + offset, point, estimate, reduced, confined)
+
+    def _proof(self, box: Box, weights: Floats, cost: Floats) -> tuple[float, Floats]:
+        """The least value in the box of the cost plus a weighted sum of cuts, and that sum's slope."""
+        active = np.flatnonzero(weights)
+        cuts, weights = self.cuts[active], weights[active]
+        reduced = cost + weights @ cuts.slope
+        # Towards a missing bound, only a slope that is lost in rounding counts as 0.
+        lost = np.abs(reduced) <= 1e-11 * (np.abs(cost) + weights @ np.abs(cuts.slope))
+        reduced[lost & np.isinf(np.where(reduced > 0, box.lower, box.upper))] = 0
+        noise = ROUNDING * float(weights @ np.abs(cuts.constant))
+        return float(weights @ cuts.constant) - noise + box.least(reduced), reduced
+
+    def _refutes(self, box: Box) -> bool:
+        """Whether a sum of feasibility cuts, or one alone, is positive in the whole box."""
+        hard, no_cost = self.cuts.group == FEASIBILITY_CUT, np.zeros(self.width)
+        _, found, ray = self._highs.getDualRay()
+        if found and self._proof(box, np.maximum(ray, 0) * hard, no_cost)[0] > 0:
+            return True
+        cuts = self.cuts[hard]
+        return any(
+            constant + box.least(slope) > 0 for constant, slope in zip(cuts.constant, cuts.slope, strict=True)
+        )
+
+    def _load_cuts(self) -> None:
+        if not (fresh := self.recourse.cuts[self.seen :]):
+            return
+        self.seen += len(fresh)
+        self._thin_out()
+        cuts = Cuts.joined(fresh)
+        costly = cuts.group != FEASIBILITY_CUT
+        if costly.any() and not self.scale:
+            self._choose_scale(cuts[costly])
+        for group in np.setdiff1d(cuts.group[costly], np.flatnonzero(self.has_cut)).tolist():
+            self.has_cut[group] = True
+            self._highs.changeColCost(self.width + group, 1.0)
+            self._highs.changeColBounds(self.width + group, -math.inf, math.inf)
+        divisor = np.where(costly, self.scale, 1.0)
+        entries = np.column_stack([-cuts.slope / divisor[:, None], costly])
+        row, place = np.nonzero(entries)
+        column = np.where(place == self.width, self.width + cuts.group[row], place).astype(np.int32)
+        starts = np.searchsorted(row, np.arange(len(cuts))).astype(np.int32)
+        limits = cuts.constant / divisor, np.full(len(cuts), math.inf)
+        self._highs.addRows(len(cuts), *limits, len(row), starts, column, entries[row, place])
+        self.cuts = Cuts.joined([self.cuts, cuts])
+        self.used = np.append(self.used, np.full(len(cuts), self.solves))
+        if self._highs.getNumRow() != len(self.cuts):
+            raise Stalled("a cut is too steep for the master")
+
+    def _choose_scale(self, cuts: Cuts) -> None:
+        size = max(
+            np.abs(cuts.constant).mean(), np.abs(cuts.slope).max(initial=0), np.abs(self.cost).max(initial=0)
+        )
+        self.scale = 2.0 ** round(math.log2((size or 1.0) / SCALED_COST))
+        self._highs.changeColsCost(self.width, self._first, self.cost / self.scale)
+
+    def _thin_out(self) -> None:
+        if len(self.cuts) < self.crowded:
+            return
+        idle = (self.used < self.solves - RECENT_SOLVES) & (self.cuts.group != FEASIBILITY_CUT)
+        self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self.cuts, self.used = self.cuts[~idle], self.used[~idle]
+        # The limit grows, so that cuts cannot be removed and found again for ever.
+        self.crowded = max(self.crowded + self.recourse.groups, 3 * len(self.cuts) // 2)

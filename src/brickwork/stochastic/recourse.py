@@ -1,0 +1,103 @@
+"""The engine's view of the scenarios: it asks the shards, sums their answers and keeps the cuts."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from brickwork.model.arrays import Floats, Ints
+from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.cuts import Cuts
+from brickwork.stochastic.layout import Layout
+from brickwork.stochastic.shard import Shard, Shards
+
+# More groups make each pass over the scenarios tell more, and the master slower. Their product with the
+# first stage's width is what a pass adds to the master.
+MOST_GROUPS = 32
+FEWEST_GROUPS = 8
+ENTRIES_PER_PASS = 1_000
+
+
+class Recourse:
+    """Values are those of whole solutions: with the first stage's cost and the objective's constant."""
+
+    def __init__(self, layout: Layout, order: Ints, shards: Shards, search: Search) -> None:
+        self.first = layout.first_stage()._with(offset=search.program.offset)
+        self.blocks = layout.blocks
+        self.integer = layout.integer_recourse
+        self.order = order
+        self.shards = shards
+        self.search = search
+        wanted = ENTRIES_PER_PASS // (layout.first_columns + 1)
+        self.groups = min(max(wanted, FEWEST_GROUPS), MOST_GROUPS, self.blocks)
+        self.rows = Cuts.of_rows(self.first)
+        self.cuts = [self.rows]
+        self.passes = 0.0  # over all scenarios' relaxations
+        self.settled: dict[bytes, float] = {}  # the bounds of points that need no more work
+        self._last: tuple[bytes, float] | None = None  # where every block's last cut was taken
+
+    def first_cost(self, point: Floats) -> float:
+        return float(self.first.cost @ point) + self.first.offset
+
+    def cut(self, point: Floats, begin: int, end: int) -> Cuts:
+        """Take cuts at `point` for a range of groups."""
+        self.search.check()
+        answers = self.shards.ask(partial(Shard.relax, point=point, begin=begin, end=end, groups=self.groups))
+        constant = np.sum([answer.constant for answer in answers], axis=0)
+        summed = Cuts(np.arange(begin, end), constant, np.sum([answer.slope for answer in answers], axis=0))
+        cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
+        if len(cuts) == len(summed) and not np.isfinite(constant).all():
+            raise Stalled("a scenario's relaxation is unbounded")
+        self.cuts.append(cuts[np.isfinite(cuts.constant)])
+        self.passes += (end - begin) / self.groups
+        self._last = None
+        return cuts
+
+    def relax(self, point: Floats) -> float:
+        """Take all groups' cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
+        if self._last and self._last[0] == point.tobytes():
+            return self._last[1]
+        cuts = self.cut(point, 0, self.groups)
+        value = math.inf
+        if len(cuts) == self.groups:
+            value = self.first_cost(point) + float((cuts.constant + cuts.slope @ point).sum())
+        self._last = (point.tobytes(), value)
+        return value
+
+    def settle(self, point: Floats, thorough: bool = True) -> float:
+        """Solve the scenarios at a first stage, offer the solution, and return a bound on the point's value."""
+        search, key = self.search, key_of(point)
+        if key in self.settled:
+            return self.settled[key]
+        if self.rows.exclude(point[:, None])[0]:
+            return math.inf
+        relaxed, own = self.relax(point), self.first_cost(point)
+        if self.cuts[-1].exclude(point[:, None])[0]:
+            return math.inf
+        # The goal lies between target and incumbent, clear of the rounding errors at both.
+        room = 0.9 * search.target + 0.1 * search.best - relaxed if relaxed < math.inf else math.inf
+        if room <= 0:
+            return relaxed
+        tolerance = search.tolerance(min(abs(relaxed), abs(search.best)) if relaxed < math.inf else 0.0)
+        while True:
+            gap = tolerance / (4 * self.blocks)
+            question = partial(Shard.settle, point=point, room=room, gap=gap, thorough=thorough)
+            bound, value = (own + np.sum(self.shards.ask(question), axis=0)).tolist()
+            if value < search.best:
+                self.offer(value, point, np.concatenate(self.shards.ask(Shard.settled_solution)))
+            # The gap is relative to the value, which can be much nearer to 0 than the relaxation was.
+            if not thorough or 2 * search.tolerance(value) >= tolerance or bound >= search.target:
+                break
+            tolerance = search.tolerance(value)
+        if thorough or bound >= search.target:
+            self.settled[key] = bound
+        return bound
+
+    def offer(self, value: float, point: Floats, rest: Floats) -> None:
+        x = np.empty(len(self.order))
+        x[self.order] = np.concatenate([point, rest]) + 0.0
+        self.search.offer(value, lambda: x)
+
+
+def key_of(point: Floats) -> bytes:
+    return (point + 0.0).tobytes()

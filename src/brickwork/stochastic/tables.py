@@ -1,0 +1,65 @@
+"""Solves a whole box of first stages at once, when every node of the tree has few integer points."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from brickwork.model.tolerances import ROUNDING
+from brickwork.stochastic.box import Box
+from brickwork.stochastic.layout import Layout
+from brickwork.stochastic.recourse import Recourse
+from brickwork.stochastic.shard import Shard
+
+# Work is counted in cells. A step of listing a node's points costs about this many.
+CELLS_PER_STEP = 4
+# Cuts and further boxes cost about as much for each node as they could save on a table of this size.
+CELLS_PER_NODE = 150_000
+# Branch-and-bound is quicker on a leaf that takes more work than this to list. Inner nodes have no such rival.
+LISTED_PER_LEAF = 400_000
+LISTED_PER_INNER_NODE = 100_000_000
+# A few hundredths of a second: less than HiGHS takes to start.
+TRIFLING_CELLS = 30_000_000
+# 128 MiB of tables, or of coordinates.
+MOST_HELD = 2**24
+
+
+class Tables:
+    def __init__(self, layout: Layout, recourse: Recourse) -> None:
+        self.recourse = recourse
+        self.allowed = 0.0  # cells for one box
+        program, first = layout.program, recourse.first
+        bounded = np.isfinite(program.upper - program.lower)[layout.first_columns :].all()
+        if not (bounded and (program.integer | (program.lower == program.upper)).all()):
+            return
+        if (program.lower != np.rint(program.lower)).any():
+            return
+        point = np.clip(0.0, first.lower, first.upper)
+        least, nodes = self._work(Box(point, point)), len(layout.parent)
+        inner = len(np.unique(layout.parent[layout.parent > 0]))
+        if least <= TRIFLING_CELLS + LISTED_PER_LEAF * nodes + LISTED_PER_INNER_NODE * inner:
+            self.allowed = max(TRIFLING_CELLS, CELLS_PER_NODE * nodes, 8 * least)
+
+    def fit(self, box: Box) -> bool:
+        few = self.allowed > 0 and box.points * len(box.lower) <= MOST_HELD
+        return few and self._work(box) <= self.allowed
+
+    def solve(self, box: Box) -> float:
+        """Offer the best solution in a box that fits, and return a bound on its value."""
+        recourse, points = self.recourse, box.listed()
+        allowed = ~recourse.rows.exclude(points)
+        if not allowed.any():
+            return math.inf
+        later = np.sum(recourse.shards.ask(partial(Shard.tabulate, box=box)), axis=0)
+        values = np.where(allowed, later + recourse.first.cost @ points + recourse.first.offset, np.inf)
+        best = int(np.argmin(values))
+        value, point = float(values[best]), points[:, best].copy()
+        if value < recourse.search.best:
+            rest = recourse.shards.ask(partial(Shard.tabulated_solution, point=point))
+            recourse.offer(value, point, np.concatenate(rest))
+        return value - ROUNDING * abs(value) if value < math.inf else value
+
+    def _work(self, box: Box) -> float:
+        efforts = np.array(self.recourse.shards.ask(partial(Shard.table_effort, box=box)))
+        listed, touched, _ = efforts.sum(axis=0).tolist()
+        return float(CELLS_PER_STEP * listed + touched) if efforts[:, 2].max() <= MOST_HELD else math.inf
