@@ -8,7 +8,7 @@ from brickwork.cli.exits import exit_after
 from brickwork.cli.options import FILE, solving_options, wants_progress
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import outcome_fields, print_json, print_text
-from brickwork.cli.table_options import decimal_option, sheet_option
+from brickwork.cli.table_options import decimal_option, encoding_option, sheet_option
 from brickwork.model.summary import aligned, counted, outcome_lines
 from brickwork.search.settings import Settings
 
@@ -40,6 +40,7 @@ METHODS = ("auto", "rectangles", "segments", "triangle-free")
 @click.option("--plot", type=FILE, metavar="FILE", help="Draw the shapes to a .png, .svg or .pdf file.")
 @sheet_option
 @decimal_option
+@encoding_option
 @solving_options("Write the chosen rows to a .csv, .tsv, .xlsx, .parquet or .geojson file.", time_limit=10)
 def pack(
     path: str,
@@ -53,6 +54,7 @@ def pack(
     plot: str | None,
     sheet: str | None,
     decimal: str | None,
+    encoding: str | None,
     gap: float | None,
     time_limit: float | None,
     threads: int | None,
@@ -68,6 +70,7 @@ def pack(
     Ctrl-C stops the search and reports the best choice so far.
     """
     from brickwork.formats.shape_file import ShapeFile
+    from brickwork.formats.table_files import Hints
     from brickwork.packs import pack_shapes
     from brickwork.plots.figure_file import check_figure_file, save_figure
 
@@ -76,9 +79,8 @@ def pack(
     check_outputs([output, plot], [path])
     if plot is not None:
         check_figure_file(plot)
-    file = ShapeFile.read(
-        path, weight=weight, group=group, sheet=sheet, decimal=decimal, bounding_boxes=bounding_boxes
-    )
+    hints = Hints(sheet, decimal, encoding)
+    file = ShapeFile.read(path, hints, weight=weight, group=group, bounding_boxes=bounding_boxes)
     if output is not None:
         file.check_output(output)
     shapes = file.shapes(max_count, touching)

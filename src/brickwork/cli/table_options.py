@@ -13,3 +13,6 @@ decimal_option = click.option(
     callback=lambda context, option, name: DECIMAL_MARKS.get(name),
     help="The decimal mark, where the table does not show it.",
 )
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The code page of text that is neither Unicode nor Windows-1252."
+)

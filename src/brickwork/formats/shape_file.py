@@ -1,5 +1,6 @@
 """A file of shapes, as a table or as GeoJSON, and the chosen ones written back with all their columns."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from brickwork.formats import table_files
-from brickwork.formats.decoding import FilePath, read_whole
+from brickwork.formats.decoding import FilePath
 from brickwork.formats.geojson import Features, features_of, read_geojson, write_geojson
 from brickwork.formats.table import Table
-from brickwork.formats.table_text import read_text
+from brickwork.formats.table_encoding import read_encoded
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import CORNERS, Shapes, checked_shapes
@@ -35,22 +36,20 @@ class ShapeFile:
     def read(
         cls,
         path: FilePath,
+        hints: table_files.Hints,
         *,
         weight: str | None = None,
         group: str | None = None,
-        sheet: str | None = None,
-        decimal: str | None = None,
         bounding_boxes: bool = False,
     ) -> Self:
         """Columns named `weight` and `group` are used unless others are named."""
-        wanted, features = [*CORNERS, *filter(None, (weight, group))], None
-        if sheet is not None or table_files.is_binary(path):
-            table = table_files.read_table(path, wanted, sheet=sheet)
-        elif JSON_START.match((chunk := read_whole(path)).text):
-            features, table = read_geojson(chunk, bounding_boxes)
+        text = None if table_files.is_binary(path) else read_encoded(path, hints.encoding)
+        if text and (JSON_START.match(text.text) or os.fspath(path).lower().endswith(GEOJSON_ENDINGS)):
+            features, table = read_geojson(text, bounding_boxes)
+            table = replace(table, decimal=hints.decimal)
         else:
-            table = read_text(chunk, wanted, table_files.is_marked(path))
-        table = replace(table, decimal=decimal)
+            wanted = [*CORNERS, weight or "weight", group or "group"]
+            features, table = None, table_files.read_table(path, wanted, hints, text)
         boxes = np.column_stack([table.numbers(name) for name in CORNERS])
         weight = weight or ("weight" if table.has("weight") else None)
         group = group or ("group" if table.has("group") else None)

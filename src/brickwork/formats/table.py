@@ -89,6 +89,8 @@ class Table:
         if table_numbers.is_text(column.type):
             column = pc.utf8_trim_whitespace(column.cast(pa.large_string()))
             column = pc.if_else(pc.equal(column, ""), None, column)
+            if not pc.all(pc.string_is_ascii(column)).as_py():
+                column = pc.utf8_normalize(column, "NFC")
         elif pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_nan(column), None, pc.add(column.cast(pa.float64()), 0.0))
         elif pa.types.is_null(column.type):

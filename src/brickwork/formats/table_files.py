@@ -5,16 +5,18 @@ import gzip
 import os
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, cast
 
 import pyarrow as pa
 
-from brickwork.formats.decoding import FilePath, read_whole
+from brickwork.formats.decoding import Chunk, FilePath
 from brickwork.formats.output import written_whole
 from brickwork.formats.table import Table
+from brickwork.formats.table_encoding import read_encoded
 from brickwork.formats.table_text import read_text, write_text
+from brickwork.formats.table_totals import without_totals
 from brickwork.model.errors import InputError
 
 PARQUET_MAGIC = b"PAR1"
@@ -24,22 +26,39 @@ TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt", "")
 TABLE_ENDINGS = (*TEXT_ENDINGS, ".xlsx", ".parquet")
 
 
-def read_table(
-    path: FilePath, wanted: Collection[str], *, sheet: str | None = None, decimal: str | None = None
-) -> Table:
-    """`wanted` names the columns that will be asked for, which show the header, separator and sheet."""
+@dataclass(frozen=True)
+class Hints:
+    """What the user has said about a file that does not show it."""
+
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+        if not all(isinstance(name, str | None) for name in (self.sheet, self.encoding)):
+            raise InputError("a sheet and an encoding are given by their names")
+
+
+def read_table(path: FilePath, wanted: Collection[str], hints: Hints, text: Chunk | None = None) -> Table:
+    """`wanted` names the columns that will be asked for, which show the header, separator and sheet.
+
+    `text` is the file's content, if that has been read.
+    """
     name, start = os.fspath(path), first_bytes(path)
     if start.startswith(WORKBOOK_MAGIC):
         from brickwork.formats.table_sheet import read_sheet
 
-        table = read_sheet(name, Path(path).read_bytes(), wanted, sheet)
-    elif sheet is not None:
-        raise InputError(f"{name}: this is not a workbook, so it has no sheet {sheet!r}")
+        table = read_sheet(name, Path(path).read_bytes(), wanted, hints.sheet)
+    elif hints.sheet is not None:
+        raise InputError(f"{name}: this is not a workbook, so it has no sheet {hints.sheet!r}")
     elif start == PARQUET_MAGIC:
         table = _read_parquet(name)
     else:
-        table = read_text(read_whole(path), wanted, is_marked(path))
-    return replace(table, decimal=decimal)
+        marked = start.startswith(MARKS) or hints.encoding is not None
+        table = read_text(text or read_encoded(path, hints.encoding), wanted, marked)
+    return without_totals(replace(table, decimal=hints.decimal), wanted)
 
 
 def first_bytes(path: FilePath) -> bytes:
@@ -55,10 +74,6 @@ def first_bytes(path: FilePath) -> bytes:
 
 def is_binary(path: FilePath) -> bool:
     return first_bytes(path).startswith((PARQUET_MAGIC, *WORKBOOK_MAGIC))
-
-
-def is_marked(path: FilePath) -> bool:
-    return first_bytes(path).startswith(MARKS)
 
 
 def _read_parquet(name: str) -> Table:

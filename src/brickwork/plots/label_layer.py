@@ -1,0 +1,115 @@
+"""The artist that keeps a set of labels apart: each time the axes are drawn, it runs just before them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.text import Text
+
+from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.plots.label_choice import Choice
+from brickwork.plots.label_obstacles import Obstacles, marker_radii, to_points
+from brickwork.plots.label_positions import ALL, NEAR, NOWHERE, Positions, lines_meet_boxes, marker_boxes
+from brickwork.plots.label_texts import Texts
+
+# Points that have moved less than this, in typographic points, keep their labels' positions.
+UNMOVED = 1.0
+# Thin and pale enough not to be taken for data.
+LEADER_WIDTH, LEADER_ALPHA = 0.5, 0.6
+
+
+@dataclass(frozen=True)
+class Options:
+    priority: Floats
+    avoid: Sequence[Artist]
+    marker_size: float | None
+    leaders: bool
+    time_limit: float | None
+
+
+class Layer(Artist):
+    """It draws the leader lines itself. The texts are ordinary children of the axes."""
+
+    def __init__(self, texts: Texts, options: Options) -> None:
+        super().__init__()
+        self.ax, self.texts, self.options = texts.ax, texts, options
+        self.set_zorder(math.nextafter(texts.probe.get_zorder(), -math.inf))
+        self.set_in_layout(False)
+        self.lines = LineCollection([], colors=[texts.probe.get_color()], lw=LEADER_WIDTH, alpha=LEADER_ALPHA)
+        self.lines.set_figure(self.ax.figure)
+        self.boxes = self.leaders = np.zeros((0, 4))
+        # The anchors and the size of the axes at the last search, and the positions that it chose.
+        self._plan: tuple[Floats, Ints] | None = None
+
+    def get_children(self) -> list[Artist]:
+        return [self.lines]
+
+    def draw(self, renderer: RendererBase) -> None:
+        if self.get_visible():
+            new = self.arrange(renderer)
+            # The axes listed their children before these were made.
+            for artist in (self.lines, *new):
+                artist.draw(renderer)
+        self.stale = False
+
+    def arrange(self, renderer: RendererBase) -> list[Text]:
+        """Place the labels for the axes as they are now, and return the texts that are new."""
+        layers = [child for child in self.ax.get_children() if isinstance(child, Layer)]
+        earlier = layers[: layers.index(self)]
+        anchors, radii = self._markers()
+        wanted = self.texts.wanted()
+        self.texts.hide()
+        obstacles = self._obstacles(layers, earlier)
+        wanted &= ((anchors >= 0) & (anchors <= obstacles.size)).all(axis=1)
+        points = np.flatnonzero(wanted)
+        extents = self.texts.extents(points, renderer)
+        font_size = self.texts.probe.get_fontproperties().get_size_in_points()
+        positions = Positions(anchors, radii, extents[:, 2:] - extents[:, :2], font_size)
+        free = np.zeros((len(anchors), ALL if self.options.leaders else NEAR), bool)
+        for position in range(free.shape[1]):
+            where = points, np.full(len(points), position)
+            free[points, position] = obstacles.clear(positions.boxes(*where))
+            for layer in earlier:
+                open_ = points[free[points, position]]
+                free[open_, position] = layer.leaves_room(positions, open_, np.full(len(open_), position))
+        chosen = self._choose(Choice(positions, free, self.options.priority), obstacles.size)
+        points = np.flatnonzero(chosen != NOWHERE)
+        self.boxes = positions.padded(points, chosen[points])
+        self.leaders = positions.leaders(points, chosen[points])[chosen[points] >= NEAR]
+        self.lines.set_segments(list(self.leaders.reshape(-1, 2, 2)))
+        self.lines.set_transform(to_points(self.ax).inverted())
+        corners = positions.boxes(points, chosen[points])[:, :2]
+        return self.texts.show(points, corners - anchors[points] - extents[points, :2])
+
+    def leaves_room(self, positions: Positions, points: Ints, chosen: Ints) -> Flags:
+        """Whether later labels at these positions cross no leader, and their leaders no label."""
+        crossed = lines_meet_boxes(self.leaders, positions.padded(points, chosen)).any(axis=0)
+        return ~(crossed | lines_meet_boxes(positions.leaders(points, chosen), self.boxes).any(axis=1))
+
+    def _markers(self) -> tuple[Floats, Floats]:
+        with np.errstate(all="ignore"):
+            anchors = (self.ax.transData + to_points(self.ax)).transform(self.texts.xy)
+        anchors[~np.isfinite(anchors).all(axis=1)] = np.nan
+        if self.options.marker_size is not None:
+            return anchors, np.full(len(anchors), self.options.marker_size / 2)
+        return anchors, marker_radii(self.ax, anchors, rcParams["lines.markersize"] / 2)
+
+    def _obstacles(self, layers: "list[Layer]", earlier: "list[Layer]") -> Obstacles:
+        boxes = [layer.boxes for layer in earlier] + [marker_boxes(*layer._markers()) for layer in layers]
+        legend = self.ax.get_legend()
+        return Obstacles(self.ax, np.vstack(boxes), [*self.options.avoid, *([legend] if legend else [])])
+
+    def _choose(self, choice: Choice, size: Floats) -> Ints:
+        """Search only if the points have moved, so that a picture keeps its labels from screen to file."""
+        view = np.vstack([choice.positions.anchors, size])
+        if self._plan and np.allclose(view, self._plan[0], rtol=0, atol=UNMOVED, equal_nan=True):
+            choice.keep(self._plan[1])
+        else:
+            choice.solve(self.options.time_limit)
+            self._plan = view, choice.chosen
+        return choice.chosen
