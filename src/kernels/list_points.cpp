@@ -23,6 +23,7 @@ public:
         if (!prepare()) return false;
         patterns_ = 0, mixed_ = false, rays_.clear();
         nodes_left_ = most_points_ * (nodes_per_point + i64(order_.size()));
+        estimate_at_ = nodes_left_ - nodes_before_estimate - 8 * i64(order_.size());
         if (!descend(0)) return false;
         options_.drop_dominated(mixed_);
         options_.write(out);
@@ -32,7 +33,7 @@ public:
 
 private:
     static constexpr i64 nodes_per_point = 16;
-    static constexpr i64 patterns_before_estimate = 256;
+    static constexpr i64 nodes_before_estimate = 2048;
     static constexpr size_t deepest = 4000;  // keeps the recursion within a thread's stack
 
     // What the columns up to this one must add to a row, for the later ones to be able to complete it.
@@ -114,7 +115,7 @@ private:
         remember(depth, activity_.data());
         bool fitted = false;
         for (double value = brick_.lower[column]; value <= brick_.upper[column]; ++value) {
-            if (--nodes_left_ < 0) return false;
+            if (--nodes_left_ < 0 || (nodes_left_ == estimate_at_ && hopeless())) return false;
             if (!place(depth, value, activity_.data())) {
                 if (fitted) break;  // the values that fit form an interval
                 continue;
@@ -128,7 +129,7 @@ private:
     }
 
     bool add_pattern() {
-        if (++patterns_ == patterns_before_estimate && hopeless()) return false;
+        ++patterns_;
         if (!continuous_) {
             options_.add(x_.data(), patterns_);
             return options_.size() <= most_points_;
@@ -176,7 +177,7 @@ private:
     std::vector<i32> order_, entry_starts_;
     std::vector<Entry> entries_;
     std::vector<double> x_, activity_, least_, most_, rays_;
-    i64 nodes_left_ = 0;
+    i64 nodes_left_ = 0, estimate_at_ = 0;
     i32 patterns_ = 0;
     bool continuous_ = false, mixed_ = false;
 };

@@ -1,65 +1,97 @@
 """The engine for linking rows: price them, then search only the moves that the gap can pay for."""
 
 import math
-from contextlib import suppress
 from functools import partial
+from time import perf_counter
 
 import numpy as np
 
 from brickwork.model.tolerances import ROW_SLACK
-from brickwork.nfold.branching import branch_on
+from brickwork.nfold import handover
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
-from brickwork.nfold.listing import Listing
-from brickwork.nfold.master import NoFinitePrices
+from brickwork.nfold.master import Master, NoFinitePrices
 from brickwork.nfold.relaxation import settle_without_prices, start_master
+from brickwork.nfold.schedule import search_cores
 from brickwork.nfold.solution import offer
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import IDLE, Decomposition
+from brickwork.structure.detection import IDLE, Decomposition, flattened
 
 
 def solve_nfold(decomposition: Decomposition, search: Search) -> None:
     """Raise the search's bound and improve its solution, until it is done or only HiGHS can go on."""
-    search.method = decomposition.kind
-    catalog = Catalog(decomposition, search)
-    catalog.find_first_points()
-    if _plainly_infeasible(decomposition, catalog):
-        return search.raise_bound(math.inf)
-    master = start_master(catalog)
     try:
-        master.optimise()
-    except NoFinitePrices as runaway:
-        if not search.done:
-            settle_without_prices(catalog, runaway.rays_pay, partial(solve_nfold, decomposition))
-        return None
-    search.prices = dict(zip(catalog.linking.rows.tolist(), master.pricing.prices.tolist(), strict=True))
+        catalog = _catalog_of(decomposition, search)
+        if not _prepare(catalog, decomposition):
+            return
+        search.method = decomposition.kind
+        try:
+            _solve(catalog)
+        except NoFinitePrices as runaway:
+            if not search.done:
+                settle_without_prices(catalog, runaway.rays_pay, partial(solve_nfold, decomposition))
+    except MemoryError:
+        raise Stalled("the bricks' points do not fit in memory") from None
+
+
+def _solve(catalog: Catalog) -> None:
+    search, master = catalog.search, _relax(catalog)
     if not search.program.integer.any():
         offer(master.choice, catalog)
     elif master.pricing.bound > -math.inf:
-        _search_cores(Cores(catalog, master.pricing, master.choice))
-    return None
+        cores = Cores(catalog, master.pricing, master.choice)
+        search_cores(cores, master)
+        if not search.done:
+            handover.finish_with_highs(catalog, cores.pricing)
 
 
-def _search_cores(cores: Cores) -> None:
-    catalog, search = cores.catalog, cores.catalog.search
-    listing = Listing(cores)
-    listing.run(int(np.clip(64 * len(catalog.table.cost), 2**14, 2**23)))
-    moves = 128
-    while not search.done:
-        core = cores.of_size(moves)
-        branch_on(core, catalog, None if core.exhaustive else 1000)
-        if core.exhaustive:
-            break
-        moves *= 4
+def _relax(catalog: Catalog) -> Master:
+    """The best prices. Without linking rows, that solves the program, once each brick has had its nodes."""
+    while True:
+        master = start_master(catalog)
+        master.optimise()
+        catalog.search.prices = catalog.linking.by_row(master.pricing.prices)
+        if len(catalog.linking):
+            return master
+        offer(master.choice, catalog)
+        if catalog.search.done or not catalog.opaque.deepen():
+            return master
+
+
+def _catalog_of(decomposition: Decomposition, search: Search) -> Catalog:
+    """Bricks that are too hard with their inner linking rows may be easy without them."""
+    catalog = Catalog(decomposition, search)
+    if len(catalog.opaque) and (flat := flattened(search.program, decomposition)):
+        finer = Catalog(flat, search)
+        if not len(finer.opaque):
+            return finer
+    return catalog
+
+
+def _prepare(catalog: Catalog, decomposition: Decomposition) -> bool:
+    """Find a point of every brick, and tell whether there is work left for the engine."""
+    search = catalog.search
+    if len(catalog.opaque) and not handover.pricing_pays(catalog):
+        if not search.program.integer.any():
+            handover.solve_linear_whole(catalog)
+        return False
+    began = perf_counter()
+    catalog.find_first_points()
+    if _plainly_infeasible(decomposition, catalog):
+        search.method = decomposition.kind
+        search.raise_bound(math.inf)
+    elif len(catalog.opaque) and len(catalog.linking):
+        handover.try_whole(search, (perf_counter() - began) * handover.expected_rounds(catalog))
+    return not search.done
 
 
 def _plainly_infeasible(decomposition: Decomposition, catalog: Catalog) -> bool:
-    """Whether a brick has no point, or a column or row has limits that nothing can meet."""
+    """Whether a brick has no point, or a row has limits that nothing can meet."""
     program, linking = catalog.search.program, catalog.linking
     idle = decomposition.row_blocks == IDLE
     return bool(
         not catalog.table.sizes.all()
-        or (linking.lower > linking.upper + ROW_SLACK).any()
-        or (program.row_lower[idle] > ROW_SLACK).any()
-        or (program.row_upper[idle] < -ROW_SLACK).any()
+        or np.any(linking.lower > linking.upper + ROW_SLACK)
+        or np.any(program.row_lower[idle] > ROW_SLACK)
+        or np.any(program.row_upper[idle] < -ROW_SLACK)
     )

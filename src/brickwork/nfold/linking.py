@@ -48,6 +48,9 @@ class LinkingRows:
         """-1 where using less of the row never hurts, 1 where using more never does, and otherwise 0."""
         return np.isinf(self.upper).astype(float) - np.isinf(self.lower)
 
+    def by_row(self, prices: Floats) -> dict[int, float]:
+        return dict(zip(self.rows.tolist(), prices.tolist(), strict=True))
+
     def signed(self, prices: Floats) -> Floats:
         """The prices without any sign that a missing limit forbids."""
         return np.where(prices * self.favoured < 0, 0.0, prices)

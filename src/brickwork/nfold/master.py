@@ -48,8 +48,15 @@ class Master:
     def choice(self) -> Choice:
         return Choice.of(self.reference, self.options, np.maximum(self.box.amounts, 0))
 
-    def optimise(self) -> None:
-        """Find the best prices, and a choice with at most one split brick for each row (Lemma 2.6)."""
+    @property
+    def value(self) -> float:
+        return self.reference.cost + self.box.objective + self.catalog.search.program.offset
+
+    def optimise(self, cutoff: float = math.inf) -> bool:
+        """Find the best prices, and a choice with at most one split brick for each row (Lemma 2.6).
+
+        Returns False as soon as it is plain that the choice would cost more than `cutoff`.
+        """
         for _ in range(MOST_ROUNDS):
             self.box.place(self.pricing.prices, self.radius)
             prices = self.box.solve()
@@ -60,12 +67,16 @@ class Master:
                     self._accept(pricing)
                 if not settled:
                     continue
-                if not self.box.pressed:
-                    return
+                if self.value > cutoff or not self.box.pressed:
+                    return self.value <= cutoff
             self.radius *= RADIUS_GROWTH
             if self.radius > LARGEST_RADIUS:
                 raise NoFinitePrices(rays_pay=prices is None)
         raise Stalled("the prices do not settle")
+
+    def hold(self, column: int, least: float) -> None:
+        table = self.reference.table
+        self.box.bound_column(column, least, table.count[table.kind_of(self.options[column])])
 
     def extend(self, pricing: Pricing) -> bool:
         """Add the options that are cheaper than all that the master has of their kind, if there are any."""

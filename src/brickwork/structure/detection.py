@@ -20,6 +20,14 @@ FEW_LINKING = 3
 BLOCKS_PER_ROW = 5
 # Blocks with rows of their own are a gain sooner: choosing one of their points takes one move.
 TIED_BLOCKS_PER_ROW = 2
+# Beyond this many rows, HiGHS solves the cores, and they must be far smaller than the program to be a gain.
+LISTED_LINKING = 12
+MANY_ROWS_FACTOR = 25
+# From this many rows on, with at most this many blocks for each, column generation is the better choice.
+GENERATED_LINKING = 7
+GENERATED_BLOCKS_PER_ROW = 30
+# In a tree-fold program, an inner linking row ties at least this many smaller blocks.
+INNER_BLOCKS_PER_ROW = 3
 # Column generation needs blocks that are knapsacks or the like, with enough columns to tighten the bound.
 GENERATED_COLUMNS = 6
 
@@ -58,11 +66,14 @@ def detect(program: Program, row_blocks: Ints | None = None) -> Decomposition:
         named = _cut(program, local, _Sweep(program, local, len(program.cost) + 1))
         return named if named.blocks > 1 else _undivided(program, "the named blocks share columns")
     sweep = _Sweep(program, rows, 3 * len(program.cost) // 4 + 1)
-    if (kept := sweep.best_cut()) is not None:
-        return _cut(program, rows[:kept], sweep)
-    return _assignment_cut(program, rows) or _undivided(
-        program, "no few rows can be taken out to leave many small blocks"
-    )
+    if (kept := sweep.best_cut()) is None:
+        return _assignment_cut(program, rows) or _undivided(
+            program, "no few rows can be taken out to leave many small blocks"
+        )
+    cut, linking = _cut(program, rows[:kept], sweep), len(rows) - kept
+    if linking >= GENERATED_LINKING and cut.blocks <= GENERATED_BLOCKS_PER_ROW * linking:
+        return _assignment_cut(program, rows) or cut
+    return cut
 
 
 def flattened(program: Program, tree: Decomposition) -> Decomposition | None:
@@ -89,9 +100,8 @@ class _Sweep:
         """How many rows to keep inside the blocks."""
         kept = np.arange(max(len(self.rows) - MOST_LINKING, 0), len(self.count))
         linking, largest = len(self.rows) - kept, self.largest[kept]
-        many = (self.count[kept] >= BLOCKS_PER_ROW * linking) | (
-            self.tied[kept] >= TIED_BLOCKS_PER_ROW * linking
-        )
+        rows = np.where(linking > LISTED_LINKING, MANY_ROWS_FACTOR, 1) * linking
+        many = (self.count[kept] >= BLOCKS_PER_ROW * rows) | (self.tied[kept] >= TIED_BLOCKS_PER_ROW * rows)
         useful = (linking <= FEW_LINKING) | (many & (4 * largest <= self.columns))
         # The work on prices and cores grows like a power of the rows, and that on blocks with their size.
         work: Floats = np.where(useful, (linking + 1.0) ** 3 * largest, np.inf)
@@ -100,7 +110,7 @@ class _Sweep:
     def inner_rows(self, kept: int) -> Ints | None:
         """The rows that tie small blocks into larger ones, if few rows tie many."""
         tied = self.tied[:kept]
-        nested = (tied >= 2 * np.arange(kept, 0, -1)) & (tied >= 2 * max(self.tied[kept], 1))
+        nested = tied >= INNER_BLOCKS_PER_ROW * np.maximum(np.arange(kept, 0, -1), self.tied[kept])
         if not nested.any():
             return None
         most = np.flatnonzero(nested & (tied == tied[nested].max()))

@@ -1,0 +1,81 @@
+"""When pricing by HiGHS does not pay, and what HiGHS gets when the engine can do no more."""
+
+import math
+from time import perf_counter
+
+import numpy as np
+
+from brickwork.model.program import Program
+from brickwork.nfold.catalog import Catalog
+from brickwork.nfold.pricing import Pricing
+from brickwork.nfold.segments import positions
+from brickwork.search.fallback import solve_with_highs
+from brickwork.search.state import Search
+
+# A call of HiGHS takes milliseconds at least, so this many take about a minute.
+MOST_CALLS = 20_000
+# Prices settle in about this many rounds, and this many more for each linking row.
+BASE_ROUNDS = 8
+ROUNDS_PER_ROW = 6
+# With fewer bricks for each linking row, the bound seldom comes near enough to the optimum to prove it.
+BRICKS_PER_ROW = 5
+# Pricing that takes less than this is not worth avoiding.
+BRIEF_SECONDS = 1.0
+
+
+def expected_rounds(catalog: Catalog) -> int:
+    return BASE_ROUNDS + ROUNDS_PER_ROW * len(catalog.linking) if len(catalog.linking) else 1
+
+
+def pricing_pays(catalog: Catalog) -> bool:
+    """Whether the opaque bricks are few enough to price one by one, and leave the engine something to gain."""
+    if len(catalog.opaque) * expected_rounds(catalog) > MOST_CALLS:
+        return False
+    if 2 * catalog.opaque.columns <= len(catalog.blocks.cost):
+        return True
+    return bool(catalog.blocks.integer.any()) and len(catalog.blocks) >= BRICKS_PER_ROW * len(catalog.linking)
+
+
+def try_whole(search: Search, seconds: float) -> None:
+    """Give HiGHS the whole program for as long as pricing would take, so that little is lost either way."""
+    if seconds < BRIEF_SECONDS:
+        return
+    deadline = min(search.deadline, perf_counter() + seconds)
+    brief = Search(search.program, search.gap, deadline, search.workers, search.seed)
+    solve_with_highs(brief)
+    if brief.best == -math.inf:
+        search.declare_unbounded()
+    elif (x := brief.solution()) is not None:
+        search.offer(brief.best, lambda: x)
+    search.raise_bound(brief.bound)
+    if search.done:
+        search.method = "highs"
+
+
+def solve_linear_whole(catalog: Catalog) -> None:
+    """A vertex of the whole program has at most one split brick for each linking row, too."""
+    search, linking = catalog.search, catalog.linking
+    if (prices := solve_with_highs(search).row_prices) is not None:
+        search.prices = linking.by_row(prices[linking.rows])
+
+
+def finish_with_highs(catalog: Catalog, pricing: Pricing) -> None:
+    if (narrowed := _narrowed(catalog, pricing)) is not None:
+        solve_with_highs(catalog.search, narrowed)
+
+
+def _narrowed(catalog: Catalog, pricing: Pricing) -> Program | None:
+    """The program with each listed brick fixed that has only one point in any better solution."""
+    program, table, blocks = catalog.search.program, pricing.table, catalog.blocks
+    open_options = (pricing.reduced < catalog.search.best - pricing.bound) | table.blends
+    decided = np.add.reduceat(open_options, table.starts[:-1], dtype=int) == 1
+    decided[catalog.first_programmed :] = False
+    decided &= (table.count == 1) & (np.bincount(table.owner)[table.owner] == 1)
+    if not decided.any():
+        return None
+    owners = table.owner[decided]
+    places = positions(blocks.starts[owners], np.diff(blocks.starts)[owners])
+    values = table.points[pricing.best[decided]].sum(axis=0)[places]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    lower[blocks.order[places]] = upper[blocks.order[places]] = values
+    return program._with(lower=lower, upper=upper)
