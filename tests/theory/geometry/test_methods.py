@@ -11,7 +11,7 @@ from brickwork.model.shapes import checked_shapes
 from brickwork.packs import pack
 from brickwork.theory import geometry
 from brickwork.theory.geometry import reach
-from brickwork.theory.geometry.methods import run_chapter_4
+from brickwork.theory.geometry.methods import run_chapter_4, run_chapter_5
 from tests.theory.geometry.oracles import (
     disjoint,
     optimum,
@@ -166,6 +166,13 @@ def test_a_stopped_run_claims_only_what_it_has_proved(method, epsilon):
             cut_short += 1
             assert not answer.exact
     assert cut_short
+
+
+def test_a_stopped_triangle_free_run_keeps_its_first_set():
+    def stop():
+        raise Stopped
+
+    assert run_chapter_5(checked_shapes(COMB), stop).chosen.tolist() == [1, 2]
 
 
 @pytest.mark.parametrize("k", range(1, 7))

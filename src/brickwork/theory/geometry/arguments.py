@@ -10,6 +10,8 @@ from brickwork.model.errors import InputError
 from brickwork.model.shapes import NO_GROUP, Shapes
 from brickwork.theory.geometry.triangle_free.triples import three_through_a_point
 
+COUNTED = " (rows count from 0)"
+
 
 def whole_number(value: object, name: str, least: int) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
@@ -29,7 +31,7 @@ def require_no_groups(shapes: Shapes, method: str) -> None:
         first, second = np.flatnonzero(shapes.group == shared[0])[:2]
         raise InputError(
             f"method '{method}' cannot keep to groups, and {described(shapes, first)} and "
-            f"{described(shapes, second)} share one; use 'auto'"
+            f"{described(shapes, second)} share one{COUNTED}; use 'auto'"
         )
 
 
@@ -38,7 +40,7 @@ def require_segments(shapes: Shapes) -> None:
     if solid.any():
         raise InputError(
             f"{described(shapes, int(np.argmax(solid)))} has both width and height, "
-            "but this algorithm takes only segments and points"
+            f"but this algorithm takes only segments and points{COUNTED}"
         )
 
 
@@ -49,6 +51,7 @@ def require_triangle_free(shapes: Shapes, check: Callable[[], None] = lambda: No
         first, second, third = (described(shapes, row) for row in rows)
         raise InputError(
             f"three segments share a point, so the input is not triangle-free: {first}, {second} and {third}"
+            f"{COUNTED}"
         )
 
 
