@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from brickwork.adapters.allocation.allocating import allocate
     from brickwork.adapters.scipy import milp
     from brickwork.formats.reading import read
     from brickwork.model.errors import InputError
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from brickwork.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Program", "Result", "Status", "label", "milp", "pack", "read", "solve"]
+__all__ = ["InputError", "Program", "Result", "Status", "allocate", "label", "milp", "pack", "read", "solve"]
 
 # Names load on first use, so that `brickwork --help` does not wait for NumPy and HiGHS.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "Program": "model.program",
     "Result": "model.result",
     "Status": "model.result",
+    "allocate": "adapters.allocation.allocating",
     "label": "plots.labels",
     "milp": "adapters.scipy",
     "pack": "packs",

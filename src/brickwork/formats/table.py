@@ -45,6 +45,7 @@ class Table:
     decimal: str | None = None
     separator: str = ","
     marked: bool = False
+    borrowed: bool = False
 
     def __len__(self) -> int:
         return int(self.cells.num_rows)
@@ -77,6 +78,11 @@ class Table:
             return table_numbers.numbers(self.column(name), self.decimal, self.separator, self.cells)
         except table_numbers.BadCell as bad:
             raise self.error(bad.row, f"{name!r} {bad.cause}") from None
+
+    def own_numbers(self, name: str) -> Floats:
+        """`numbers` that stay as they are when the user changes the frame that they came from."""
+        values = self.numbers(name)
+        return values.copy() if self.borrowed else values
 
     def keys(self, name: str, *, may_be_empty: bool = False) -> Keys:
         """Numbers the column's values in order of appearance. Spaces around text do not count."""

@@ -14,7 +14,7 @@ SOURCE = "the table"
 
 
 def frame_table(given: Any, wanted: Collection[str]) -> Table:
-    """Only the wanted columns, shared with the frame where their types allow it."""
+    """Only the wanted columns, which may share their memory with the frame."""
     frame = _columns(given)
     labels = list(frame.keys() if isinstance(frame, Mapping) else frame.columns)
     names = [str(label) for label in labels]
@@ -27,7 +27,7 @@ def frame_table(given: Any, wanted: Collection[str]) -> Table:
         lengths = ", ".join(f"{names[i]!r} has {len(array)}" for i, array in zip(used, arrays, strict=True))
         raise InputError(f"{SOURCE}: the columns differ in length: {lengths}")
     cells = pa.table(arrays, names=[names[index] for index in used])
-    return Table(source=SOURCE, cells=cells, row_label=f"{SOURCE}, row index ")
+    return Table(source=SOURCE, cells=cells, row_label=f"{SOURCE}, row index ", borrowed=True)
 
 
 def _columns(given: Any) -> Any:

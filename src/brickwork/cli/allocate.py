@@ -1,0 +1,110 @@
+"""`brickwork allocate`."""
+
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from brickwork.cli.allocate_limits import limit_options, limits_of
+from brickwork.cli.exits import exit_after
+from brickwork.cli.options import FILE, solving_options, wants_progress
+from brickwork.cli.outputs import check_outputs
+from brickwork.cli.report import outcome_fields, print_json, print_text
+from brickwork.cli.table_options import decimal_option, encoding_option, sheet_option
+from brickwork.model.errors import InputError
+from brickwork.search.settings import Settings
+
+if TYPE_CHECKING:
+    from brickwork.adapters.allocation.result import Allocation
+
+
+@click.command(short_help="Choose the best option for each customer, within budgets.")
+@click.argument("path", metavar="TABLE", type=FILE)
+@click.option("--by", required=True, metavar="COLUMN", help="Choose at most one row for each value.")
+@click.option("--exactly-one", is_flag=True, help="Choose a row for every value of --by.")
+@click.option("--maximize", metavar="COLUMN", help="Make the chosen rows' sum as large as possible.")
+@click.option("--minimize", metavar="COLUMN", help="Make it as small as possible.")
+@limit_options
+@click.option("--curve", type=FILE, metavar="FILE", help="Plot the objective against each limit.")
+@sheet_option
+@decimal_option
+@encoding_option
+@solving_options("Write the chosen rows to a .csv, .tsv, .xlsx or .parquet file.")
+def allocate(
+    path: str,
+    by: str,
+    exactly_one: bool,
+    maximize: str | None,
+    minimize: str | None,
+    curve: str | None,
+    sheet: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    gap: float | None,
+    time_limit: float | None,
+    threads: int | None,
+    seed: int,
+    output: str | None,
+    as_json: bool,
+    quiet: bool,
+    **limits: Any,
+) -> None:
+    """Choose at most one row of TABLE for each customer, for the best total within the limits.
+
+    TABLE is a CSV, TSV, xlsx or Parquet file with one row for each option. Each kind of limit may be
+    given many times. For example:
+
+    \b
+      brickwork allocate offers.csv --by customer --maximize gain \\
+          --limit spend=50000 --limit-per region spend=9000 --cap offer=gold 100
+    """
+    from brickwork.adapters.allocation.allocating import allocate_table
+    from brickwork.adapters.allocation.request import checked_request
+    from brickwork.formats import table_files
+    from brickwork.plots.figure_file import check_figure_file
+
+    request = checked_request(by, maximize, minimize, exactly_one, limits_of(limits))
+    progress = wants_progress(quiet)
+    settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
+    check_outputs([output, curve], [path])
+    if curve is not None:
+        check_figure_file(curve)
+        if not request.limits:
+            raise InputError("--curve needs a limit to vary")
+    table = table_files.read_table(path, request.columns, table_files.Hints(sheet, decimal, encoding))
+    if output is not None:
+        table_files.check_columns(output, table)
+    result = allocate_table(table, request, settings)
+    try:
+        if output is not None and result.objective is None:
+            click.echo(f"There is no solution, so {output} was not written.", err=True)
+        elif output is not None:
+            table_files.write_table(output, table.take(result.chosen))
+    finally:
+        _report(result, len(table), as_json)
+    exit_after(result.status)
+    if curve is not None:
+        _plot(curve, request.objective, result, settings)
+
+
+def _report(result: "Allocation", rows: int, as_json: bool) -> None:
+    if not as_json:
+        print_text(str(result))
+        return
+    details = {
+        "structure": asdict(result.structure),
+        "rows": rows,
+        "chosen_count": len(result.chosen),
+        "greedy": result.greedy,
+        "budgets": {name: vars(budget) for name, budget in result.budgets.items()},
+        "conflict": result.conflict,
+    }
+    print_json(outcome_fields(result) | details)
+
+
+def _plot(path: str, objective: str, result: "Allocation", settings: Settings) -> None:
+    from brickwork.adapters.allocation.curve import budget_curves
+    from brickwork.plots.curve import curve_figure
+    from brickwork.plots.figure_file import save_figure
+
+    save_figure(curve_figure(objective, budget_curves(result, settings)), path)

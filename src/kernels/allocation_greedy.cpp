@@ -1,0 +1,51 @@
+// One pass of the greedy rule of an allocation: each option in turn replaces its owner's, if that helps.
+#include <algorithm>
+
+#include "module.hpp"
+
+namespace {
+
+double excess(double used, double lower, double upper) { return std::max({lower - used, used - upper, 0.0}); }
+
+// Option `j` adds `amounts[k]` to row `rows[k]` for `k` from `starts[j]` up to `starts[j + 1]`.
+// `held` is each owner's option, or -1. No move takes a row further outside its limits. When `repairing`,
+// a move must bring some row nearer to them, and otherwise it must raise the gain.
+Out<i64> greedy_pass(In<i64> order, In<i32> owner, In<double> gain, In<i32> starts, In<i32> rows,
+                     In<double> amounts, In<double> lower, In<double> upper, In<i64> held_before,
+                     In<double> used_before, bool repairing) {
+    return to_numpy(without_gil([&] {
+        std::vector<i64> held(held_before.data(), held_before.data() + held_before.size());
+        std::vector<double> used(used_before.data(), used_before.data() + used_before.size());
+        std::vector<std::pair<i32, double>> before;
+        std::vector<i64> saved_in(used.size(), -1);
+        for (i64 turn = 0; turn < i64(order.size()); ++turn) {
+            const i64 option = order(turn), old = held[owner(option)];
+            if (!repairing && gain(option) <= (old < 0 ? 0.0 : gain(old))) continue;
+            before.clear();
+            auto add = [&](i64 column, double sign) {
+                for (i32 k = starts(column); k < starts(column + 1); ++k) {
+                    if (std::exchange(saved_in[rows(k)], turn) != turn) before.emplace_back(rows(k), used[rows(k)]);
+                    used[rows(k)] += sign * amounts(k);
+                }
+            };
+            if (old >= 0) add(old, -1);
+            add(option, 1);
+            bool harms = false, helps = !repairing;
+            for (const auto& [row, was] : before) {
+                const double change = excess(used[row], lower(row), upper(row)) - excess(was, lower(row), upper(row));
+                harms |= change > 0;
+                helps |= change < 0;
+            }
+            if (helps && !harms) held[owner(option)] = option;
+            else for (const auto& [row, was] : before) used[row] = was;
+        }
+        return held;
+    }));
+}
+
+}  // namespace
+
+KERNEL(module) {
+    module.def("greedy_pass", &greedy_pass, "order"_a, "owner"_a, "gain"_a, "starts"_a, "rows"_a, "amounts"_a,
+               "lower"_a, "upper"_a, "held"_a, "used"_a, "repairing"_a);
+}
