@@ -11,7 +11,7 @@ from brickwork.model.errors import InputError
 if TYPE_CHECKING:
     from brickwork.search.highs_call import Options
 
-METHODS = ("auto", "highs")
+METHODS = ("auto", "highs", "proximity", "enumeration", "parametric")
 # More threads than this only exhaust the system.
 MOST_THREADS = 1024
 

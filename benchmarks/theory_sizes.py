@@ -1,0 +1,92 @@
+"""Time the published algorithms for integer programs: `python -m benchmarks.theory_sizes [WORD] [--seed N]`."""
+
+import argparse
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy import sparse
+
+from benchmarks.workloads.programs import coupons, generate
+from brickwork import Program, theory
+
+TIME_LIMIT = 60
+
+
+def line_sums(*sides: int) -> NDArray[np.int64]:
+    """The sums along every line of a table with these sides."""
+    cells = np.eye(np.prod(sides), dtype=np.int64).reshape(*sides, -1)
+    return np.vstack([cells.sum(axis).reshape(-1, cells.shape[-1]) for axis in range(len(sides))])
+
+
+def machines(branching: list[int], rng: Generator) -> Program:
+    """Two kinds of machine are bought at each node of a tree, to cover the demand of it and all below."""
+    paths, demand, cost = [[0]], [20], []
+    for path in paths:
+        stage = len(path) - 1
+        cost.append((rng.integers([30, 65], [40, 85]) + 15 * stage) * np.prod(branching[stage:], dtype=int))
+        for _ in range(branching[stage] if stage < len(branching) else 0):
+            paths.append([*path, len(paths)])
+            demand.append(demand[path[-1]] + int(rng.integers(0, 40)))
+    nodes = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    ancestors = sparse.csr_array((np.ones(len(nodes)), (nodes, np.concatenate(paths))))
+    return Program(np.ravel(cost), sparse.kron(ancestors, [[3, 7]]), demand, upper=30, integer=True)
+
+
+def cases(seed: int) -> Iterator[tuple[str, Callable[..., theory.ExactResult], Program]]:
+    rng = np.random.default_rng(seed)
+    yield "coupons 10^4, r = 1", theory.solve_parametric, generate("coupons", 10**4, seed)
+    yield "coupons 200, r = 2", theory.solve_parametric, Program(**vars(coupons(200, rng, budgets=2)))
+    yield "plants 200, r = 2", theory.solve_parametric, generate("plants", 200, seed)
+    yield "coupons 10^3", theory.solve_by_proximity, generate("coupons", 10**3, seed)
+    yield "regions 100, tree-fold", theory.solve_by_proximity, generate("regions", 100, seed)
+    yield "100 scenarios", theory.solve_through_dual, machines([100], rng)
+    yield "100 scenarios", theory.solve_by_enumeration, machines([100], rng)
+    yield "three stages, 10 by 10", theory.solve_by_enumeration, machines([10, 10], rng)
+
+
+def compare_graver(matrix: NDArray[np.int64]) -> str:
+    began = perf_counter()
+    basis = theory.graver_basis(matrix)
+    line = f"{len(basis)} pairs in {perf_counter() - began:.3f} s"
+    if not (command := shutil.which("4ti2-graver")):
+        return f"{line}; 4ti2 is not installed"
+    with tempfile.TemporaryDirectory() as folder:
+        stem = Path(folder) / "matrix"
+        np.savetxt(stem.with_suffix(".mat"), matrix, "%d", header="{} {}".format(*matrix.shape), comments="")
+        began = perf_counter()
+        subprocess.run([command, "-q", stem], check=True, capture_output=True)
+        seconds = perf_counter() - began
+        theirs = np.loadtxt(stem.with_suffix(".gra"), np.int64, skiprows=1, ndmin=2)
+    same = sorted(np.vstack([basis, -basis]).tolist()) == sorted(np.vstack([theirs, -theirs]).tolist())
+    return f"{line}; 4ti2 finds {'the same' if same else 'OTHERS'} in {seconds:.3f} s"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("word", nargs="?", default="", help="run only the cases that mention it")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    print("| Input | Function | Status | Objective | Rounds | Operations | Seconds |\n" + "|---" * 7 + "|")
+    for name, solver, program in cases(arguments.seed):
+        if arguments.word in f"{name} {solver.__name__}":
+            began = perf_counter()
+            result = solver(program, time_limit=TIME_LIMIT)
+            value = "" if result.objective is None else f"{float(result.objective):.10g}"
+            print(
+                f"| {name} | `{solver.__name__}` | {result.status} | {value} | {result.rounds} "
+                f"| {result.operations} | {perf_counter() - began:.1f} |",
+                flush=True,
+            )
+    if arguments.word in "graver_basis":
+        print(f"\nGraver basis of the line sums of 3x3x3 tables: {compare_graver(line_sums(3, 3, 3))}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Programs, vertices and the simplex method over the rationals."""

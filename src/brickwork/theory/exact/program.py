@@ -1,0 +1,204 @@
+"""A program over the rationals, and the ways in which the algorithms take it apart."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+from scipy import sparse
+
+from brickwork.model.arrays import Matrix
+from brickwork.model.program import Program
+from brickwork.theory.exact.rationals import ONE, ZERO, Bound, Sparse, activity, ceil, floor, grain, rational
+
+
+class Range(NamedTuple):
+    low: Bound
+    high: Bound
+
+    def holds(self, value: mpq) -> bool:
+        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
+
+    @property
+    def empty(self) -> bool:
+        return self.low is not None and self.high is not None and self.low > self.high
+
+    @property
+    def single(self) -> bool:
+        return self.low is not None and self.low == self.high
+
+    def nearest(self, value: mpq) -> mpq:
+        if self.low is not None and value < self.low:
+            return self.low
+        return self.high if self.high is not None and value > self.high else value
+
+    def times(self, factor: mpq) -> "Range":
+        low, high = (None if end is None else end * factor for end in self)
+        return Range(low, high) if factor > 0 else Range(high, low)
+
+    def plus(self, other: "Range") -> "Range":
+        return Range(*(None if a is None or b is None else a + b for a, b in zip(self, other, strict=True)))
+
+    def minus(self, value: mpq) -> "Range":
+        return self.plus(Range(-value, -value))
+
+    def meet(self, other: "Range") -> "Range":
+        return Range(
+            max((end for end in (self.low, other.low) if end is not None), default=None),
+            min((end for end in (self.high, other.high) if end is not None), default=None),
+        )
+
+    def integers(self) -> "Range":
+        low, high = self
+        return Range(None if low is None else ceil(low), None if high is None else floor(high))
+
+
+NOTHING = Range(ONE, ZERO)
+ONLY_ZERO = Range(ZERO, ZERO)
+NONNEGATIVE = Range(ZERO, None)
+EVERYTHING = Range(None, None)
+
+
+class Row(NamedTuple):
+    entries: Sparse
+    limits: Range
+    level: int = 0  # in an elimination forest of the rows
+
+    @property
+    def target(self) -> mpq:
+        """The right-hand side of an equation."""
+        assert self.limits.low is not None
+        return self.limits.low
+
+
+@dataclass(frozen=True)
+class Exact:
+    """Minimise `cost @ x` within `rows` and `bounds`."""
+
+    cost: Sequence[mpq]
+    bounds: Sequence[Range]
+    rows: Sequence[Row]
+
+    @property
+    def contradictory(self) -> bool:
+        """Whether some bound or row cannot hold even alone."""
+        return any(bounds.empty for bounds in self.bounds) or any(
+            row.limits.empty or not (row.entries or row.limits.holds(ZERO)) for row in self.rows
+        )
+
+    @property
+    def shape(self) -> Hashable:
+        """Equal for programs that differ in nothing but their cost."""
+        return tuple(self.bounds), tuple((tuple(row.entries.items()), row.limits) for row in self.rows)
+
+    def accepts(self, x: Sequence[mpq]) -> bool:
+        return all(map(Range.holds, self.bounds, x)) and all(
+            row.limits.holds(activity(row.entries, x)) for row in self.rows
+        )
+
+    def pattern(self) -> Matrix:
+        starts = np.cumsum([0, *(len(row.entries) for row in self.rows)])
+        columns = np.array([column for row in self.rows for column in row.entries], np.int32)
+        shape = (len(self.rows), len(self.cost))
+        return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=shape)
+
+    def without_cost(self) -> "Exact":
+        return replace(self, cost=[ZERO] * len(self.cost))
+
+    def part(self, columns: Sequence[int], rows: Iterable[Row]) -> "Exact":
+        """The program on `columns`, in that order. `rows` use no others."""
+        place = {column: k for k, column in enumerate(columns)}
+        return Exact(
+            [self.cost[column] for column in columns],
+            [self.bounds[column] for column in columns],
+            [Row({place[j]: a for j, a in row.entries.items()}, row.limits, row.level) for row in rows],
+        )
+
+    def blocks(self) -> list[tuple[list[int], "Exact"]]:
+        """The block decomposition (Lem. 1.1), with each block's columns. Empty rows are left out."""
+        leader = list(range(len(self.cost)))
+
+        def find(column: int) -> int:
+            while leader[column] != column:
+                leader[column] = leader[leader[column]]
+                column = leader[column]
+            return column
+
+        rows = [(next(iter(row.entries)), row) for row in self.rows if row.entries]
+        for first, row in rows:
+            for column in row.entries:
+                leader[find(column)] = find(first)
+        groups: dict[int, tuple[list[int], list[Row]]] = {}
+        for column in range(len(leader)):
+            groups.setdefault(find(column), ([], []))[0].append(column)
+        for first, row in rows:
+            groups[find(first)][1].append(row)
+        return [(columns, self.part(columns, own)) for columns, own in groups.values()]
+
+    def with_first_fixed(self, value: mpq) -> "Exact":
+        """The program on the other columns."""
+        rows = [
+            Row(
+                {column - 1: entry for column, entry in row.entries.items() if column},
+                row.limits.minus(value * row.entries[0]) if 0 in row.entries else row.limits,
+            )
+            for row in self.rows
+        ]
+        return Exact(self.cost[1:], self.bounds[1:], rows)
+
+    def with_slacks(self) -> "Exact":
+        """Equations only. Each inequality gets a further column, which holds the row's activity."""
+        cost, bounds, rows = list(self.cost), list(self.bounds), []
+        for row in self.rows:
+            if row.limits.single:
+                rows.append(row)
+            else:
+                rows.append(Row({**row.entries, len(cost): -ONE}, ONLY_ZERO, row.level))
+                cost.append(ZERO)
+                bounds.append(row.limits)
+        return Exact(cost, bounds, rows)
+
+    def for_integers(self) -> "Exact":
+        """The same integer points, with coprime integers in each row, and integer limits and bounds."""
+        rows = []
+        for row in self.rows:
+            scale = ONE / grain(row.entries.values())
+            entries = {column: entry * scale for column, entry in row.entries.items()}
+            rows.append(Row(entries, row.limits.times(scale).integers(), row.level))
+        return Exact(self.cost, [bounds.integers() for bounds in self.bounds], rows)
+
+
+def exact_program(program: Program) -> Exact:
+    """`program` as a minimisation without its constant. Rows on one column become bounds."""
+    number = cache(rational)
+
+    @cache
+    def between(low: float, high: float) -> Range:
+        if low == math.inf or high == -math.inf:
+            return NOTHING
+        return Range(*(None if math.isinf(end) else number(end) for end in (low, high)))
+
+    bounds = list(map(between, program.lower.tolist(), program.upper.tolist()))
+    starts, columns = program.matrix.indptr.tolist(), program.matrix.indices.tolist()
+    values = list(map(number, program.matrix.data.tolist()))
+    rows = []
+    for k, limits in enumerate(map(between, program.row_lower.tolist(), program.row_upper.tolist())):
+        begin, end = starts[k : k + 2]
+        if end == begin + 1:
+            bounds[columns[begin]] = bounds[columns[begin]].meet(limits.times(ONE / values[begin]))
+        elif limits != EVERYTHING:
+            rows.append(Row(dict(zip(columns[begin:end], values[begin:end], strict=True)), limits))
+    cost = -program.cost if program.maximize else program.cost
+    return Exact(list(map(number, cost.tolist())), bounds, rows)
+
+
+def scatter(parts: Iterable[tuple[Sequence[int], Sequence[mpq]]], size: int) -> tuple[mpq, ...]:
+    """One vector from the values of groups of columns. Other columns are 0."""
+    x = [ZERO] * size
+    for columns, values in parts:
+        for column, value in zip(columns, values, strict=True):
+            x[column] = value
+    return tuple(x)

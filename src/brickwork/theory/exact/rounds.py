@@ -1,0 +1,122 @@
+"""Linear algorithms as generators, which lets them run side by side and inside each other.
+
+An algorithm yields the numbers whose signs it needs in one parallel round, and is sent those signs.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass
+from random import Random
+from typing import TypeAlias, TypeVar
+
+from gmpy2 import sign
+
+from brickwork.theory.exact.rationals import Vector
+from brickwork.theory.exact.symbolic import Number, terms_of
+
+T = TypeVar("T")
+Algorithm: TypeAlias = Generator[list[Number], list[int], T]
+
+
+@dataclass(frozen=True)
+class Ray:
+    """A direction in which the cost falls for ever. It does not say that any point is feasible."""
+
+    direction: Vector
+
+
+Outcome: TypeAlias = Vector | Ray | None  # None is infeasible
+Solver: TypeAlias = Callable[[Sequence[Number]], Algorithm[Outcome]]
+
+
+@dataclass
+class Meter:
+    """Runs algorithms on known numbers, and counts their rounds and comparisons."""
+
+    check: Callable[[], None] = lambda: None
+    rounds: int = 0
+    operations: int = 0
+
+    def run(self, algorithm: Algorithm[T]) -> T:
+        try:
+            batch = next(algorithm)
+            while True:
+                self.check()
+                self.rounds += bool(batch)
+                self.operations += len(batch)
+                batch = algorithm.send(list(map(sign, batch)))  # type: ignore[arg-type]
+        except StopIteration as end:
+            result: T = end.value
+            return result
+
+
+def answered(algorithm: Algorithm[T], answer: Callable[[list[Number]], Algorithm[list[int]]]) -> Algorithm[T]:
+    """Run `algorithm`, and have another algorithm find the signs that it asks for."""
+    try:
+        batch = next(algorithm)
+        while True:
+            batch = algorithm.send((yield from answer(batch)))
+    except StopIteration as end:
+        result: T = end.value
+        return result
+
+
+def lexicographic(batch: list[Number]) -> Algorithm[list[int]]:
+    """Signs, when each unknown is positive and infinitely smaller than the one before."""
+    return (yield [next(filter(None, terms_of(number)), terms_of(number)[0]) for number in batch])
+
+
+def together(algorithms: Iterable[Algorithm[T]]) -> Algorithm[list[T]]:
+    """Run in lockstep: each round holds the comparisons of all algorithms that have not ended."""
+    results: dict[int, T] = {}
+    running = [(k, algorithm, 0, 0) for k, algorithm in enumerate(algorithms)]
+    signs: list[int] | None = None
+    while running:
+        batch: list[Number] = []
+        waiting = []
+        for k, algorithm, begin, end in running:
+            try:
+                asked = next(algorithm) if signs is None else algorithm.send(signs[begin:end])
+            except StopIteration as stop:
+                results[k] = stop.value
+            else:
+                waiting.append((k, algorithm, len(batch), len(batch) + len(asked)))
+                batch += asked
+        running = waiting
+        signs = (yield batch) if batch else []
+    return [results[k] for k in range(len(results))]
+
+
+def sign_of(number: Number) -> Algorithm[int]:
+    return (yield [number])[0]
+
+
+def least(values: Sequence[Number]) -> Algorithm[int]:
+    """Where the first least value stands, by a tournament."""
+    left = list(range(len(values)))
+    while len(left) > 1:
+        pairs = list(zip(left[::2], left[1::2], strict=False))
+        signs = yield [values[b] - values[a] for a, b in pairs]
+        left = [pair[order < 0] for pair, order in zip(pairs, signs, strict=True)] + left[2 * len(pairs) :]
+    return left[0]
+
+
+def median(values: Sequence[Number]) -> Algorithm[tuple[Number, list[int]]]:
+    """The median, and the sign of each value minus it. Seeded quickselect, with a round for each pivot."""
+    if len(values) == 1:
+        return values[0], [0]
+    order, left, rank = [0] * len(values), list(range(len(values))), len(values) // 2
+    while True:
+        pivot = values[left[int(_PIVOTS[len(left) % len(_PIVOTS)] * len(left))]]
+        signs = yield [values[k] - pivot for k in left]
+        below, equal = signs.count(-1), signs.count(0)
+        side = -1 if rank < below else int(rank >= below + equal)
+        for k, found in zip(left, signs, strict=True):
+            order[k] = found or -side
+        if not side:
+            return pivot, order
+        left = [k for k, found in zip(left, signs, strict=True) if found == side]
+        rank -= (below + equal) * (side > 0)
+
+
+# Drawn once, so that a run can be repeated without paying for a generator at each call.
+_PIVOTS = [Random(seed).random() for seed in range(101)]

@@ -1,0 +1,1 @@
+"""Graver bases, and sums of short integer vectors (§1.2.2 and §3.3)."""

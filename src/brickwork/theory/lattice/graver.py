@@ -1,0 +1,102 @@
+"""Graver bases by project-and-lift, conformal decompositions, and the explicit bounds on their norms."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
+
+from brickwork._kernels import graver_complete, graver_lift
+from brickwork.model.errors import InputError
+from brickwork.structure.treedepth import dual_forest
+from brickwork.theory.exact.rationals import integer_rows, rational_vector, whole
+from brickwork.theory.exact.results import OutOfReach
+from brickwork.theory.lattice.kernel import kernel_basis
+
+# Completion is quadratic in the number of vectors, and takes minutes at this many.
+MOST_VECTORS = 200_000
+# Thm 1.6's bound has 2**depth factors. From this depth on it has millions of digits.
+MOST_DEPTH = 20
+
+
+def graver_basis(matrix: "ArrayLike | sparse.sparray[Any, Any]") -> NDArray[np.int64]:
+    """The conformally minimal vectors of an integer matrix's kernel (§1.2.2).
+
+    Returns one row for each pair g, -g: the one whose first nonzero is positive, in order of 1-norm.
+
+    >>> graver_basis([[1, 2, 1]]).tolist()
+    [[1, 0, -1], [0, 1, -2], [1, -1, 1], [2, -1, 0]]
+    """
+    rows, width = _read(matrix)
+    basis, order = kernel_basis(rows, width)
+    if not basis:
+        return np.zeros((0, width), np.int64)
+    try:
+        vectors = np.ascontiguousarray(np.array(basis, np.int64)[:, order])
+        vectors = graver_complete(vectors, len(basis), MOST_VECTORS).reshape(-1, width)
+        for column in range(len(basis), width):
+            # A column with many zeros makes few pairs, so the large sets come as late as they can.
+            best = column + int(np.argmin(np.count_nonzero(vectors[:, column:], axis=0)))
+            vectors[:, [column, best]] = vectors[:, [best, column]]
+            order[column], order[best] = order[best], order[column]
+            vectors = graver_lift(vectors, column, MOST_VECTORS).reshape(-1, width)
+    except OverflowError:
+        raise OutOfReach(
+            f"the Graver basis is out of reach: it has over {MOST_VECTORS:,} pairs, or entries over 2**40"
+        ) from None
+    found = vectors[:, np.argsort(order)]
+    found *= np.sign(found[np.arange(len(found)), np.argmax(found != 0, axis=1)])[:, None]
+    return np.ascontiguousarray(found[np.lexsort([*found.T[::-1], np.abs(found).sum(axis=1)])])
+
+
+def conformal_decomposition(matrix: ArrayLike, vector: ArrayLike) -> list[tuple[int, tuple[int, ...]]]:
+    """A kernel vector as a sum of Graver elements in its own orthant: pairs of a count and an element.
+
+    >>> conformal_decomposition([[1, 2, 1]], [5, -2, -1])
+    [(1, (1, 0, -1)), (2, (2, -1, 0))]
+    """
+    rows, width = _read(matrix)
+    rest = whole(rational_vector(vector, "vector"), "vector")
+    if len(rest) != width:
+        raise InputError(f"vector has {len(rest)} entries, but matrix has {width} columns")
+    if any(sum(a * b for a, b in zip(row, rest, strict=True)) for row in rows):
+        raise InputError("vector is not in the kernel of matrix")
+    # Elements below the vector are 0 wherever it is, so the other columns can go.
+    support = np.flatnonzero(rest)
+    narrow = graver_basis(np.array(rows, object).reshape(len(rows), width)[:, support])
+    basis = np.zeros((len(narrow), width), np.int64)
+    basis[:, support] = narrow
+    parts = []
+    for element in (tuple(g) for pair in zip(basis.tolist(), (-basis).tolist(), strict=True) for g in pair):
+        count = min(value // entry for value, entry in zip(rest, element, strict=True) if entry)
+        if count > 0:
+            parts.append((count, element))
+            rest = tuple(value - count * entry for value, entry in zip(rest, element, strict=True))
+    return parts
+
+
+def graver_norm_bounds(matrix: ArrayLike) -> dict[str, int]:
+    """Bounds on the 1-norm of every Graver element.
+
+    They are by `"rows"` (Thm 1.3), `"columns"` (Cor. 1.4) and, up to depth 20, `"dual treedepth"` (Thm 1.6).
+
+    >>> graver_norm_bounds([[1, 2, 1]])
+    {'rows': 5, 'columns': 2197, 'dual treedepth': 5}
+    """
+    rows, width = _read(matrix)
+    largest = max((abs(entry) for row in rows for entry in row), default=0)
+    bounds = {"rows": norm_bound(len(rows), largest), "columns": norm_bound(width, largest)}
+    pattern = np.array([[entry != 0 for entry in row] for row in rows], float).reshape(len(rows), width)
+    if (depth := dual_forest(sparse.csr_array(pattern)).depth) <= MOST_DEPTH:
+        bounds["dual treedepth"] = (2 * largest + 1) ** (2**depth - 1)
+    return bounds
+
+
+def norm_bound(rank: int, largest_entry: int) -> int:
+    """Thm 1.3, for any `rank` that is at least the matrix's."""
+    return int((2 * rank * largest_entry + 1) ** rank)
+
+
+def _read(matrix: Any) -> tuple[list[tuple[int, ...]], int]:
+    rows = integer_rows(matrix, "matrix")
+    return rows, len(rows[0]) if rows else int(getattr(matrix, "shape", [0])[-1])

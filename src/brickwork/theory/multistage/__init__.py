@@ -1,0 +1,1 @@
+"""Programs with linking columns (chapter 3)."""

@@ -1,0 +1,95 @@
+"""The recursive enumeration of Thm 3.5 and 3.6: fix the first column near its value in the relaxation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from brickwork.theory.exact.program import Exact
+from brickwork.theory.exact.rationals import ZERO, Vector, ceil, floor, grain, inner, integral
+from brickwork.theory.exact.results import NOBODY, OutOfReach, Watcher
+from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, together
+from brickwork.theory.multistage.columns import forest_order, in_order, joined
+
+# The work is exponential in the depth: beyond this, even 0-1 columns are out of reach.
+MOST_DEPTH = 30
+# One pivot of the rational simplex method takes a second on about this many rows, and it needs as many.
+MOST_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    relax: Callable[[Exact], Algorithm[Outcome]]
+
+    def solve(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        integers = program.for_integers()
+        if integers.contradictory:
+            return None
+        order, depth = forest_order(integers)
+        if depth > MOST_DEPTH or len(program.rows) > MOST_ROWS:
+            raise OutOfReach(
+                f"the program is out of reach of the enumeration, which takes {MOST_ROWS:,} rows and a "
+                f"primal treedepth of {MOST_DEPTH}: it has {len(program.rows):,} rows, and the best "
+                f"elimination forest found has depth {depth:,}; use the method 'auto'"
+            )
+        place = sorted(range(len(order)), key=order.__getitem__)
+        reordered = Watcher(lambda x: watcher.solution(tuple(x[k] for k in place)), watcher.bound)
+        return (yield from in_order(integers, order, lambda ordered: self._whole(ordered, reordered)))
+
+    def _whole(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        blocks = program.blocks()
+        relaxed = yield from together(self.relax(block) for _, block in blocks)
+        x = joined(blocks, relaxed)
+        if x is None or isinstance(x, Ray):
+            return x
+        watcher.bound(inner(program.cost, x))
+        return (yield from self._blocks(blocks, x, None, watcher if len(blocks) == 1 else NOBODY))
+
+    def _blocks(
+        self,
+        blocks: list[tuple[list[int], Exact]],
+        relaxed: Vector,
+        room: mpq | None,
+        watcher: Watcher = NOBODY,
+    ) -> Algorithm[Outcome]:
+        """Independent blocks side by side. None may exceed its relaxation by more than `room`."""
+        solvers = (
+            self._block(block, tuple(relaxed[j] for j in columns), room, watcher) for columns, block in blocks
+        )
+        return joined(blocks, (yield from together(solvers)))
+
+    def _block(self, block: Exact, relaxed: Vector, room: mpq | None, watcher: Watcher) -> Algorithm[Outcome]:
+        if integral(relaxed):
+            return relaxed
+        ceiling = None if room is None else inner(block.cost, relaxed) + room
+        best, step, radius = None, grain(block.cost), proximity_radius(block)
+        frontier = {-1: floor(relaxed[0]), 1: floor(relaxed[0]) + 1}
+        while frontier:
+            way = min(frontier, key=lambda side: abs(frontier[side] - relaxed[0]))
+            value = frontier.pop(way)
+            rest = block.with_first_fixed(value)
+            if abs(value - relaxed[0]) > radius or not block.bounds[0].holds(value) or rest.contradictory:
+                continue
+            blocks = rest.blocks()
+            x = joined(blocks, (yield from together(self.relax(part) for _, part in blocks)))
+            if not isinstance(x, tuple):
+                continue
+            bound = inner(block.cost, (value, *x))
+            if ceiling is not None and ceil(bound / step) * step > ceiling:
+                continue  # the relaxation is convex in the value, so this side only gets worse
+            frontier[way] = value + way
+            x = yield from self._blocks(blocks, x, None if ceiling is None else ceiling - bound)
+            if isinstance(x, tuple) and (ceiling is None or inner(block.cost, (value, *x)) <= ceiling):
+                best = (value, *x)
+                ceiling = inner(block.cost, best) - step
+                watcher.solution(best)
+        return best
+
+
+def proximity_radius(block: Exact) -> int:
+    """The step inside Lem. 3.12: the columns times Hadamard's bound on a subdeterminant (Cook et al.)."""
+    squares = sorted(
+        (int(sum((a * a for a in row.entries.values()), ZERO)) for row in block.rows), reverse=True
+    )
+    return len(block.cost) * (math.isqrt(math.prod(filter(None, squares[: len(block.cost)])) - 1) + 1)

@@ -1,0 +1,87 @@
+"""The box that a block's equations leave for its integer points, and the list of those points."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import accumulate, pairwise
+
+from gmpy2 import mpq
+
+from brickwork.theory.exact.program import ONLY_ZERO, Exact, Range
+from brickwork.theory.exact.rationals import ONE, Sparse, Vector
+
+# Enough for a bound to travel from a row through its neighbours to a slack column.
+PASSES = 3
+# Listing gives up after this many partial points, about half a second, and does not try wider bricks.
+MOST_STEPS = 20_000
+MOST_LISTED_COLUMNS = 64
+
+
+def extent(entries: Sparse, box: Sequence[Range]) -> Range:
+    """The values that a row can take on a box."""
+    return reduce(Range.plus, (box[column].times(entry) for column, entry in entries.items()), ONLY_ZERO)
+
+
+def less(whole: Range, part: Range) -> Range:
+    """What may be added to some value of `part` to land in `whole`."""
+    return whole.plus(part.times(-ONE))
+
+
+def tight_box(block: Exact) -> list[Range]:
+    box = list(block.bounds)
+    for _ in range(PASSES):
+        before = list(box)
+        for row in block.rows:
+            terms = [box[column].times(entry) for column, entry in row.entries.items()]
+            later = list(accumulate(reversed(terms), Range.plus, initial=ONLY_ZERO))[-2::-1]
+            room = row.limits
+            for (column, entry), term, rest in zip(row.entries.items(), terms, later, strict=True):
+                box[column] = box[column].meet(less(room, rest).times(ONE / entry).integers())
+                room = less(room, term)
+        if box == before:
+            break
+    return box
+
+
+def integer_points(block: Exact) -> list[Vector] | None:
+    """All integer points in lexicographic order, or `None` if they are too many to list."""
+    if len(block.cost) > MOST_LISTED_COLUMNS:
+        return None
+    box, points, steps = tight_box(block), [], 0
+    crossings: list[list[tuple[int, mpq, Range]]] = [[] for _ in box]
+    for k, row in enumerate(block.rows):
+        later = ONLY_ZERO
+        for column, entry in sorted(row.entries.items(), reverse=True):
+            crossings[column].append((k, entry, later))
+            later = later.plus(box[column].times(entry))
+    waiting: list[tuple[Vector, list[Range]]] = [((), [row.limits for row in block.rows])]
+    while waiting:
+        x, rooms = waiting.pop()
+        if len(x) == len(box):
+            points.append(x)
+            continue
+        values = box[len(x)]
+        for k, entry, later in crossings[len(x)]:
+            values = values.meet(less(rooms[k], later).times(ONE / entry))
+        low, high = values.integers()
+        if low is None or high is None or (steps := steps + max(int(high - low) + 1, 0)) > MOST_STEPS:
+            return None
+        for value in map(mpq, range(int(high), int(low) - 1, -1)):
+            left = list(rooms)
+            for k, entry, _ in crossings[len(x)]:
+                left[k] = left[k].minus(entry * value)
+            waiting.append(((*x, value), left))
+    return points
+
+
+def outer_points(points: list[Vector]) -> list[Vector]:
+    """A sublist with every vertex: a point halfway between two others is none."""
+    plain = [tuple(map(int, x)) for x in points]
+    known = set(plain)
+    steps = list({tuple(b - a for a, b in zip(x, y, strict=True)) for x, y in pairwise(plain)})
+    steps.sort(key=lambda step: sum(map(abs, step)))
+    del steps[MOST_LISTED_COLUMNS:]
+
+    def halfway(x: tuple[int, ...], step: tuple[int, ...]) -> bool:
+        return all(tuple(a + way * b for a, b in zip(x, step, strict=True)) in known for way in (1, -1))
+
+    return [point for point, x in zip(points, plain, strict=True) if not any(halfway(x, s) for s in steps)]

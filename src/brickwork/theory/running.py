@@ -1,0 +1,108 @@
+"""Runs a published algorithm on a program, and tells a ray from an unbounded program."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from time import perf_counter
+from typing import TypeAlias
+
+from brickwork._kernels import Stopped
+from brickwork.model.errors import InputError
+from brickwork.model.program import Program
+from brickwork.model.result import Status
+from brickwork.search.settings import Settings
+from brickwork.theory.exact.program import Exact, exact_program
+from brickwork.theory.exact.rationals import Vector, fraction, inner, rational
+from brickwork.theory.exact.results import NOBODY, ExactResult, OutOfReach, Watcher
+from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome, Ray
+from brickwork.theory.exact.simplex import simplex
+from brickwork.theory.linear.nesting import parametric_lp, with_levels
+from brickwork.theory.multistage.columns import forest_order, in_order
+from brickwork.theory.multistage.duality import lp_through_dual
+from brickwork.theory.multistage.enumeration import Enumeration
+from brickwork.theory.proximity.nesting import proximity_ip
+
+# Each entry becomes several Python objects: more would take gigabytes, and the search an hour.
+MOST_ENTRIES = 3_000_000
+
+Method: TypeAlias = Callable[[Exact, Watcher], Algorithm[Outcome]]
+
+
+@dataclass(frozen=True)
+class Methods:
+    """With `nested`, a theorem that calls another gets the published algorithm, not a plain exact solver."""
+
+    nested: bool = False
+
+    def parametric(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        levelled = with_levels(program)
+        order, primal_depth = forest_order(program)
+        if primal_depth <= max((row.level for row in levelled.rows), default=0):
+            return in_order(program, order, partial(lp_through_dual, nested=self.nested))
+        return parametric_lp(levelled, self.nested)
+
+    def through_dual(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        return in_order(program, forest_order(program)[0], partial(lp_through_dual, nested=self.nested))
+
+    def hull(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        return proximity_ip(program, self.nested, watcher, relaxed=True)
+
+    def proximity(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        return proximity_ip(program, self.nested, watcher)
+
+    def enumeration(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
+        relax = partial(lp_through_dual, nested=False) if self.nested else simplex
+        return Enumeration(relax).solve(program, watcher)
+
+
+def admitted(program: Program, integer: bool, name: str) -> Exact:
+    """`program` in rationals, if the algorithm called `name` can take it."""
+    if not isinstance(program, Program):
+        raise InputError(f"{name} takes a Program, not {type(program).__name__}")
+    if program.semicontinuous.any():
+        column = program.column_names[int(program.semicontinuous.argmax())]
+        raise InputError(f"{name} takes no semicontinuous columns, and {column} is one")
+    if integer and not program.integer.all():
+        column = program.column_names[int(program.integer.argmin())]
+        raise InputError(f"{name} takes only integer columns, and {column} is continuous")
+    if program.matrix.nnz + len(program.cost) > MOST_ENTRIES:
+        raise OutOfReach(f"the program is out of reach of {name}: it has over {MOST_ENTRIES:,} entries")
+    return exact_program(program)
+
+
+def conclude(method: Method, program: Exact, meter: Meter, watcher: Watcher = NOBODY) -> Vector | Status:
+    """An optimal solution, or the reason why there is none."""
+    outcome = meter.run(method(program, watcher))
+    if isinstance(outcome, Ray):
+        # With rational data, one feasible point is enough: multiples of the ray keep it integer.
+        feasible = meter.run(method(program.without_cost(), NOBODY)) is not None
+        return Status.UNBOUNDED if feasible else Status.INFEASIBLE
+    if outcome is None:
+        return Status.INFEASIBLE
+    if not program.accepts(outcome):
+        raise AssertionError("an exact algorithm returned a solution that misses a row or bound")
+    return outcome
+
+
+def exact_result(method: Method, source: Program, program: Exact, time_limit: float | None) -> ExactResult:
+    meter = timed_meter(time_limit)
+    try:
+        x = conclude(method, program, meter)
+    except Stopped:
+        x = Status.TIME_LIMIT
+    if isinstance(x, Status):
+        return ExactResult(x, None, None, meter.rounds, meter.operations)
+    value = rational(source.offset) + inner(program.cost, x) * (-1 if source.maximize else 1)
+    return ExactResult(
+        Status.OPTIMAL, fraction(value), tuple(map(fraction, x)), meter.rounds, meter.operations
+    )
+
+
+def timed_meter(time_limit: float | None) -> Meter:
+    deadline = perf_counter() + Settings(time_limit=time_limit).seconds
+
+    def check() -> None:
+        if perf_counter() >= deadline:
+            raise Stopped
+
+    return Meter(check)

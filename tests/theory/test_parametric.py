@@ -1,0 +1,79 @@
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from benchmarks.workloads.programs import generate
+from brickwork import InputError, Program, theory
+from brickwork.theory.exact.program import exact_program
+from brickwork.theory.exact.rounds import Meter
+from brickwork.theory.exact.simplex import simplex
+from tests.theory.programs import random_program, relaxation_by_highs, tight_rank, tree_matrix
+
+
+def agree(solve, shape, count, transposed=False):
+    statuses = Counter()
+    for seed in range(count):
+        rng = np.random.default_rng(seed)
+        matrix = tree_matrix(rng, *shape)
+        program = random_program(rng, matrix.T if transposed else matrix, False, rng.choice([0, 0.3, 0.8]))
+        result, (status, value) = solve(program), relaxation_by_highs(program)
+        statuses[status] += 1
+        assert result.status == status, seed
+        if status == "optimal":
+            assert float(result.objective) == pytest.approx(value, abs=1e-7), seed
+            assert result.objective == 2 + sum(
+                int(c) * x for c, x in zip(program.cost, result.x, strict=True)
+            )
+            rank = tight_rank(program, result.x)
+            assert rank == len(result.x) or np.isinf(program.lower).any(), seed
+    return set(statuses)
+
+
+@pytest.mark.parametrize("shape", [([1], 1, 7), ([2], 1, 6), ([3], 1, 5), ([1, 2], 4, 3), ([2, 1], 5, 3)])
+def test_agrees_with_highs_at_a_vertex(shape):
+    assert agree(theory.solve_parametric, shape, 60) == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("shape", [([1, 1], 3, 3), ([1, 1, 1], 2, 2), ([2, 1], 3, 2), ([1, 2], 2, 3)])
+def test_nests(shape):
+    assert "optimal" in agree(lambda program: theory.solve_parametric(program, nested=True), shape, 15)
+
+
+def test_many_rows():
+    assert "optimal" in agree(theory.solve_parametric, ([6], 1, 8), 15)
+    assert "optimal" in agree(lambda program: theory.solve_parametric(program, nested=True), ([4], 1, 5), 3)
+
+
+@pytest.mark.parametrize("shape", [([1, 1], 3, 2), ([2, 1], 3, 2), ([1, 1, 1], 2, 2)])
+def test_through_the_dual(shape):
+    statuses = agree(theory.solve_through_dual, shape, 40, transposed=True)
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+def test_nested_through_the_dual():
+    assert "optimal" in agree(lambda p: theory.solve_through_dual(p, nested=True), ([1, 1], 3, 2), 10, True)
+
+
+def test_the_simplex_method_does_not_cycle_on_beales_example():
+    rows = [[0.25, -60, -0.04, 9], [0.5, -90, -0.02, 3], [0, 0, 1, 0]]
+    program = exact_program(Program([-0.75, 150, -0.02, 6], rows, row_upper=[0, 0, 1]))
+    assert Meter().run(simplex(program)) == (Fraction(1, 25), 0, 1, 0)
+
+
+def test_decimals_are_read_as_written():
+    program = Program([1, 1], [[0.1, 0.2]], 0.3, 0.3, upper=1)
+    assert theory.solve_parametric(program).x == (1, 1)
+
+
+def test_rounds_grow_far_slower_than_the_bricks():
+    small, large = (theory.solve_parametric(generate("coupons", n)) for n in (20, 320))
+    assert small.rounds < large.rounds < 4 * small.rounds
+    assert large.operations > 16 * small.operations
+
+
+def test_deep_programs_are_refused():
+    rng = np.random.default_rng(0)
+    with pytest.raises(InputError, match="out of reach"):
+        theory.solve_parametric(Program(np.ones(40), rng.integers(1, 9, (30, 40)), row_lower=5))
