@@ -16,7 +16,8 @@ from brickwork.model.packing_result import Packing
 from brickwork.model.program import Program
 from brickwork.model.result import Status, relative_gap
 from brickwork.model.shapes import CORNERS, Shapes, checked_shapes
-from brickwork.packing.engine import offer_rows, solve_packing
+from brickwork.packing.engine import solve_packing
+from brickwork.packing.scoreboard import offer_rows
 from brickwork.search.progress import Progress
 from brickwork.search.settings import Settings
 from brickwork.search.state import Search

@@ -1,0 +1,85 @@
+"""Shapes as the engine sees them, and their conflicts as pairs, as cliques or only counted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from brickwork import _kernels
+from brickwork._kernels import Workers
+from brickwork.model.arrays import Floats, Ints
+from brickwork.model.shapes import NO_GROUP
+from brickwork.packing.graph import Graph, Vertices, Weights, vertices
+from brickwork.packing.rows import Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Closed boxes with small integer corners. Groups are numbered from 0, and none has a single member."""
+
+    ranks: NDArray[np.int32]
+    group: NDArray[np.int32]
+    weight: Weights
+
+    @classmethod
+    def of(cls, ranks: NDArray[np.int32], group: NDArray[np.int32], weight: Weights) -> Self:
+        shared = np.bincount(group - NO_GROUP, minlength=1) > 1
+        shared[0] = False
+        number = np.where(shared, np.cumsum(shared) - 1, NO_GROUP).astype(np.int32)
+        return cls(ranks, number[group - NO_GROUP], weight)
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def subset(self, kept: Ints) -> Self:
+        return self.of(self.ranks[kept], self.group[kept], self.weight[kept])
+
+    @cached_property
+    def pair_count(self) -> int:
+        """At least the number of conflicts and at most twice that, in O(n log n) time."""
+        sizes = np.bincount(self.group[self.group != NO_GROUP])
+        return _kernels.count_meetings(self.ranks) + int(sizes @ (sizes - 1)) // 2
+
+    def graph(self, workers: Workers) -> Graph:
+        return Graph(*_kernels.conflict_lists(self.ranks, self.group, workers), self.weight)
+
+    def group_rows(self) -> Rows:
+        grouped = np.flatnonzero(self.group != NO_GROUP)
+        starts = np.concatenate([[0], np.cumsum(np.bincount(self.group[grouped]))])
+        return Rows.of_cliques(starts, vertices(grouped[np.argsort(self.group[grouped], kind="stable")]))
+
+    def point_rows(self, most_entries: int, workers: Workers) -> Rows | None:
+        """The maximal sets of boxes with a common point, or None if they have too many entries."""
+        complete, lists = _kernels.maximal_cliques(self.ranks, most_entries, workers)
+        return Rows.of_cliques(*lists) if complete else None
+
+    def crowded_rows(self, x: Floats, least: float, most_entries: int, workers: Workers) -> Rows:
+        """The boxes over some points where `x` sums to more than `least`, if there are any."""
+        return Rows.of_cliques(*_kernels.crowded_points(self.ranks, x, least, most_entries, workers))
+
+    def clear_of(self, chosen: Vertices) -> Vertices:
+        """The shapes that could each join the choice."""
+        flags = np.zeros(len(self), bool)
+        flags[chosen] = True
+        clear = _kernels.clear_boxes(self.ranks, flags)
+        group = self.group[clear]
+        return clear[(group == NO_GROUP) | ~np.isin(group, self.group[chosen])]
+
+    def without_twins(self) -> Vertices:
+        """The heaviest of each set of shapes that have the same conflicts because they cover the same peaks.
+
+        A peak is a place on an axis where a box ends right after one began. Boxes that meet share one.
+        """
+        keys = []
+        for axis in (0, 1):
+            low, high = self.ranks[:, axis], self.ranks[:, axis + 2]
+            ends = np.unique(high)
+            peaks = ends[np.unique(np.searchsorted(ends, low))]
+            keys.append(
+                np.searchsorted(peaks, low) * (len(peaks) + 1) + np.searchsorted(peaks, high, "right")
+            )
+        order = np.lexsort([-self.weight, self.group, *keys])
+        differs = [np.diff(key[order], prepend=-2) != 0 for key in (self.group, *keys)]
+        return vertices(np.sort(order[np.logical_or.reduce(differs)]))

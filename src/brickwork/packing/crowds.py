@@ -1,0 +1,143 @@
+"""Shapes with too many conflicts to list: price crowded points, and list conflicts only within a core."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from brickwork._kernels import Workers
+from brickwork.model.arrays import Floats
+from brickwork.packing.conflicts import Layout
+from brickwork.packing.graph import NOTHING, Vertices, vertices, where
+from brickwork.packing.relaxation import CLIQUE_VIOLATION, Relaxation
+from brickwork.packing.rounds import Standing, graph_standings
+from brickwork.search.state import Search
+
+# A conflict takes about 40 bytes at the peak, so this many stay within 2 GiB.
+MOST_PAIRS = 5 * 10**7
+# Beyond this many conflicts for each shape, pricing is quicker than reducing, unless the graph is tiny.
+PAIRS_EACH = 100
+FEW_PAIRS = 10**5
+# A first core has this many conflicts for each shape of the layout. Later ones grow by the factor.
+FIRST_CORE = 1
+CORE_GROWTH = 1.5
+# The size of a core is found by bisection, to within this factor.
+CORE_PRECISION = 1.2
+# Rounds of new points between two cores, and the entries that one round may add for each shape.
+PRICING_ROUNDS = 4
+ENTRIES_EACH = 10
+# The work that a core gets for each of its conflicts, in the unit of `proof.Steps`.
+CORE_WORK = 500
+# At the largest size, the search gives up after this many cores without a gain.
+FRUITLESS_CORES = 3
+
+
+def layout_standings(layout: Layout, search: Search) -> Iterator[Standing]:
+    """Ever better standings, for any shapes. They end at a proof, or when memory allows none."""
+    if not _crowded(layout):
+        graph = layout.graph(search.workers)
+        yield Standing(graph.greedy(), int(layout.weight.sum()))
+        yield from graph_standings(graph, search)
+    elif len(kept := layout.without_twins()) < len(layout):
+        for standing in layout_standings(layout.subset(kept), search):
+            yield Standing(kept[standing.chosen], standing.bound, standing.work)
+    else:
+        yield from _Crowd(layout, search).standings()
+
+
+def _crowded(layout: Layout) -> bool:
+    return layout.pair_count > min(max(PAIRS_EACH * len(layout), FEW_PAIRS), MOST_PAIRS)
+
+
+def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: Workers) -> int:
+    """Add a round of points that the fractional choice overfills, and move the prices. Returns the work."""
+    relaxation.drop_idle_rows()
+    relaxation.add_new(layout.group_rows())
+    entries = ENTRIES_EACH * len(layout)
+    relaxation.add_new(layout.crowded_rows(relaxation.x, 1 + CLIQUE_VIOLATION, entries, workers))
+    if math.isinf(relaxation.bound):
+        relaxation.x = np.zeros(len(layout))
+    return relaxation.improve(needed, workers)
+
+
+class _Crowd:
+    def __init__(self, layout: Layout, search: Search) -> None:
+        self.layout, self.search = layout, search
+        self.random = np.random.default_rng(search.seed)
+        self.chosen, self.value = NOTHING, 0
+        self.bound = int(layout.weight.sum())
+        self.work = 0.0
+
+    def standings(self) -> Iterator[Standing]:
+        layout = self.layout
+        relaxation = Relaxation.without_rows(layout.weight)
+        pairs, fruitless = float(max(FIRST_CORE * len(layout), FEW_PAIRS)), 0
+        self._fill(NOTHING, layout.weight * self.random.uniform(1, 1.001, len(layout)), FEW_PAIRS)
+        yield self._standing()
+        while fruitless < FRUITLESS_CORES:
+            for _ in range(PRICING_ROUNDS):
+                self.work += price_points(layout, relaxation, self.value + 1, self.search.workers)
+                self.bound = min(self.bound, max(math.floor(relaxation.bound), self.value))
+                yield self._standing()
+                if self.bound == self.value:
+                    return
+            hopeful = where(~relaxation.settled(self.value + 1)[1])
+            if layout.subset(hopeful).pair_count <= pairs:
+                yield from self._finish(hopeful)
+                return
+            before = self.value
+            yield from self._search_core(relaxation.appeal, pairs)
+            fruitless = fruitless + 1 if pairs == MOST_PAIRS and self.value == before else 0
+            pairs = min(CORE_GROWTH * pairs, MOST_PAIRS)
+
+    def _standing(self, more_work: float = 0) -> Standing:
+        return Standing(self.chosen, self.bound, self.work + more_work)
+
+    def _offer(self, chosen: Vertices) -> None:
+        if (value := int(self.layout.weight[chosen].sum())) > self.value:
+            self.chosen, self.value = chosen, value
+
+    def _core(self, among: Vertices, appeal: Floats, pairs: float) -> Vertices:
+        """The most appealing shapes, as far as they have at most `pairs` conflicts."""
+        ranked = among[np.argsort(-appeal[among])]
+        fitting, too_many = max(int(math.sqrt(pairs)), 1), CORE_PRECISION**2 * len(ranked)
+        while fitting < len(ranked) and too_many > CORE_PRECISION * fitting + 1:
+            self.search.check()
+            size = math.ceil(math.sqrt(fitting * too_many))
+            if self.layout.subset(ranked[:size]).pair_count <= pairs:
+                fitting = size
+            elif size < too_many:
+                too_many = size
+            else:
+                break
+        return ranked[:fitting]
+
+    def _fill(self, chosen: Vertices, appeal: Floats, pairs: float) -> None:
+        """Offer the choice with shapes added until no other fits."""
+        while len(clear := self.layout.clear_of(chosen)):
+            core = self._core(clear, appeal, max(pairs, len(clear)))
+            more = self.layout.subset(core).graph(self.search.workers).greedy()
+            chosen = np.concatenate([chosen, core[more]])
+            self._offer(chosen)
+
+    def _search_core(self, appeal: Floats, pairs: float) -> Iterator[Standing]:
+        everything = vertices(np.arange(len(self.layout)))
+        core = np.union1d(self._core(everything, appeal, pairs), self.chosen)
+        graph = self.layout.subset(core).graph(self.search.workers)
+        known = vertices(np.searchsorted(core, self.chosen))
+        for standing in graph_standings(graph, self.search):
+            known = graph.merged(known, standing.chosen)
+            self._offer(core[known])
+            yield self._standing(standing.work)
+            if standing.work > CORE_WORK * pairs or standing.bound <= self.value:
+                break
+        self.work += standing.work
+        self._fill(self.chosen, appeal, pairs)
+        yield self._standing()
+
+    def _finish(self, hopeful: Vertices) -> Iterator[Standing]:
+        """Every heavier choice lies within `hopeful`."""
+        for standing in graph_standings(self.layout.subset(hopeful).graph(self.search.workers), self.search):
+            self._offer(hopeful[standing.chosen])
+            self.bound = min(self.bound, max(standing.bound, self.value))
+            yield self._standing(standing.work)
