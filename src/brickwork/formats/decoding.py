@@ -4,11 +4,16 @@ import codecs
 import gzip
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from io import BufferedReader
 from typing import TypeAlias
 
+import numpy as np
+
+from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -47,6 +52,24 @@ def line_error(path: FilePath, line: int, cause: str) -> LineError:
     return error
 
 
+@contextmanager
+def naming_file(path: FilePath) -> Iterator[None]:
+    """Puts the file's name before an error that concerns no one line."""
+    try:
+        yield
+    except LineError:
+        raise
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def split_suffix(path: FilePath) -> tuple[str, str]:
+    """A file's stem and its ending in lower case, both without `.gz`."""
+    name = os.path.basename(path)
+    stem, suffix = os.path.splitext(name[:-3] if name.lower().endswith(".gz") else name)
+    return stem, suffix.lower()
+
+
 @dataclass(frozen=True)
 class Chunk:
     """Whole lines of a file. Only the file's last line can lack its line feed."""
@@ -54,6 +77,10 @@ class Chunk:
     path: FilePath
     text: bytes
     first_line: int
+
+    @cached_property
+    def line_feeds(self) -> Ints:
+        return np.flatnonzero(np.frombuffer(self.text, np.uint8) == ord("\n"))
 
     def line_at(self, offset: int) -> int:
         return self.first_line + self.text.count(b"\n", 0, offset)
@@ -67,7 +94,7 @@ class Chunk:
         return line_error(self.path, self.line_at(len(self.text) - 1), cause)
 
 
-def read_chunks(path: FilePath) -> Iterator[Chunk]:
+def read_chunks(path: FilePath) -> Generator[Chunk, None, None]:
     """At least one chunk of a text file, which may be gzipped."""
     name, line, empty = os.fspath(path), 1, True
     try:

@@ -16,26 +16,33 @@ from brickwork.formats.output import written_whole
 from brickwork.formats.words import Words, repeats
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
+from brickwork.model.stochastic import StochasticProgram
 
 LINES_PER_WRITE = 1 << 16
+# HiGHS writes about 100 bytes before the values.
+LONGEST_PREAMBLE = 1 << 12
 
 OBJECTIVE = re.compile(rb"(?:=obj=|objective\s+value\s*:|#\s*objective\s+value\s*=)\s*(\S+)$", re.I)
 NO_SOLUTION = re.compile(rb"=infeas=|=unbounded=|no\s+solution\s+available", re.I)
 REMARK = re.compile(rb"#|solution\s+status\s*:", re.I)
 HIGHS_START = re.compile(rb"\s*Model\s+status\s*\n")
-HIGHS_OBJECTIVE = re.compile(rb"^\s*Objective[ \t]+(\S+)", re.M)
-HIGHS_COLUMNS = re.compile(rb"^\s*#\s+Columns\s+(-?)(\d+).*\n?", re.M)
+HIGHS_OBJECTIVE = re.compile(rb"^[ \t]*Objective[ \t]+(\S+)", re.M)
+HIGHS_COLUMNS = re.compile(rb"^[ \t]*#\s+Columns\s+(-?)(\d{1,18}).*\n?", re.M)
 
 
-def write_solution(path: FilePath, program: Program, x: Floats, objective: float) -> None:
+def write_solution(path: FilePath, program: Program | StochasticProgram, x: Floats, objective: float) -> None:
     """Writes `=obj= VALUE`, then `name value` for each nonzero, with digits enough to read back exactly."""
     with written_whole(path) as file:
-        blocks = _solution_text(program, np.asarray(x, np.float64), objective)
+        blocks = _solution_text(_flat(program), np.asarray(x, np.float64), objective)
         if os.fspath(path).lower().endswith(".gz"):
             with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as zipped:
                 zipped.writelines(blocks)
         else:
             file.writelines(blocks)
+
+
+def _flat(program: Program | StochasticProgram) -> Program:
+    return program.extensive_form if isinstance(program, StochasticProgram) else program
 
 
 def _solution_text(program: Program, x: Floats, objective: float) -> Iterator[bytes]:
@@ -54,11 +61,11 @@ def _digits(value: float) -> bytes:
     return b"%d" % value if value.is_integer() else b"%r" % value
 
 
-def read_solution(path: FilePath, program: Program) -> tuple[Floats, float | None]:
+def read_solution(path: FilePath, program: Program | StochasticProgram) -> tuple[Floats, float | None]:
     """The value of each column (0 where the file gives none), and the objective that the file claims."""
     chunks = read_chunks(path)
     first = next(chunks)
-    reader = _SolutionReader(program)
+    reader = _SolutionReader(_flat(program))
     if HIGHS_START.match(first.text):
         reader.read_highs(first, chunks)
     else:
@@ -86,9 +93,10 @@ class _SolutionReader:
         self._read_values(lines[is_value])
 
     def read_highs(self, chunk: Chunk, later: Iterator[Chunk]) -> None:
-        heading = HIGHS_COLUMNS.search(chunk.text)
-        if not heading:
-            raise chunk.error_at_end("the file holds no solution")
+        while not (heading := HIGHS_COLUMNS.search(chunk.text)):
+            if len(chunk.text) > LONGEST_PREAMBLE or not (more := next(later, None)):
+                raise chunk.error_at_end("the file holds no solution")
+            chunk = Chunk(chunk.path, chunk.text + more.text, chunk.first_line)
         if claim := HIGHS_OBJECTIVE.search(chunk.text, 0, heading.start()):
             self._read_objective(chunk, claim)
         sparse, missing = bool(heading[1]), int(heading[2])

@@ -30,6 +30,15 @@ class Words:
     def spelling(self, index: int) -> str:
         return self.chunk.text[self.begins[index] : self.ends[index]].decode()
 
+    def lines(self) -> Ints:
+        return self.chunk.first_line + np.searchsorted(self.chunk.line_feeds, self.begins)
+
+    def at_margin(self) -> Flags:
+        """Which words have nothing before them on their line, not even a blank."""
+        before = np.frombuffer(self.chunk.text, np.uint8)[self.begins - 1]
+        at_margin: Flags = (self.begins == 0) | (before == ord("\n"))
+        return at_margin
+
     def initials(self) -> Ints:
         """The first byte of each word, if it is ASCII, and otherwise a negative number."""
         return np.frombuffer(self.chunk.text, np.int8)[self.begins]
@@ -68,4 +77,13 @@ def repeats(keys: Ints) -> Flags:
     ordered = np.sort(keys)
     if (same := ordered[1:] == ordered[:-1]).any():
         repeated[np.argsort(keys, kind="stable")[1:][same]] = True
+    return repeated
+
+
+def contradictions(keys: Ints, values: Floats) -> Flags:
+    """Which values differ from the first one that has their key."""
+    repeated = repeats(keys)
+    if repeated.any():
+        _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
+        repeated &= values != values[firsts[which]]
     return repeated

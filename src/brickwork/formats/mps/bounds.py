@@ -6,7 +6,7 @@ from brickwork.formats.lines import Lines
 from brickwork.formats.mps.fields import SetName
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import assign_in_order
-from brickwork.formats.words import repeats
+from brickwork.formats.words import contradictions
 from brickwork.model.arrays import Flags, Floats, Ints
 
 TYPES = ["UP", "LO", "FX", "LI", "UI", "SC", "SI", "FR", "MI", "PL", "BV"]
@@ -50,8 +50,10 @@ class Bounds:
         self.set_name.check(lines.field(1)[named])
 
         bits, given = (1 << types).astype(np.int16), self._given[columns]
-        twice = (given & bits != 0) | repeats(columns.astype(np.int64) << 4 | types)
-        names.refuse(twice, "column {} already has a bound of this type")
+        twice = contradictions(columns.astype(np.int64) << 4 | types, values)
+        if (again := (given & bits != 0) & (types < FR)).any():
+            twice |= again & (values != np.where(SETS_UPPER[types], self.upper[columns], self.lower[columns]))
+        names.refuse(twice, "column {} already has a different bound of this type")
         self.upper[columns[given == 0]] = np.inf
         np.bitwise_or.at(self._given, columns, bits)
         self._apply(types, columns, values)

@@ -6,7 +6,7 @@ from brickwork.formats.lines import Lines
 from brickwork.formats.mps.fields import SetName, pairs
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import Pile
-from brickwork.formats.words import Words, repeats
+from brickwork.formats.words import Words, contradictions
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.tolerances import INFINITE
 
@@ -66,8 +66,8 @@ class Rows:
         _, names, numbers = pairs(lines, named)
         rows, given = self.find(names), numbers.numbers()
         set_name.check(lines[named == 1].field(0))
-        twice = repeats(rows) | ~np.isnan(values[rows])
-        names.refuse(twice, f"row {{}} is given twice in {set_name.section}")
+        twice = contradictions(rows, given) | (~np.isnan(values[rows]) & (values[rows] != given))
+        names.refuse(twice, f"row {{}} has two different values in {set_name.section}")
         values[rows] = given
         return names, rows
 

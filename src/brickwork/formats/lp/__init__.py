@@ -1,0 +1,1 @@
+"""LP files in the dialect of CPLEX, which the modelling tools and the other solvers write."""

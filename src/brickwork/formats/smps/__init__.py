@@ -1,0 +1,1 @@
+"""SMPS models: a core file, a time file and a stoch file."""

@@ -1,0 +1,173 @@
+"""The stoch file, read as a list of outcomes, each with a probability and some values."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from brickwork.formats.decoding import FilePath, line_error
+from brickwork.formats.lines import Lines
+from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
+from brickwork.formats.name_index import NameIndex
+from brickwork.formats.pile import Pile
+from brickwork.formats.smps.limits import PROBABILITY_SLACK
+from brickwork.formats.smps.sites import Sites
+from brickwork.formats.smps.values import Values
+from brickwork.formats.words import Words, contradictions, quoted
+from brickwork.model.arrays import Flags, Floats, Ints
+
+SECTIONS = ["STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS"]
+UNSUPPORTED = ["NODES", "DISTRIB", "SIMPLE", "ROBUST", "PLINQUAD", "CHANCE", "ICC"]
+RULES = ("REPLACE", "ADD", "MULTIPLY")
+ROOT = -1
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Either scenarios, or the outcomes of independent distributions.
+
+    `origin` is a scenario's parent, or a number that the outcomes of one distribution share.
+    `stage` is the first in which an outcome is known.
+    """
+
+    path: FilePath
+    are_scenarios: bool
+    origin: Ints
+    stage: Ints
+    probability: Floats
+    line: Ints
+    values: Values
+    value_line: Ints
+
+    def refuse(self, wrong: Flags, cause: str) -> None:
+        if wrong.any():
+            raise line_error(self.path, int(self.line[wrong.argmax()]), cause)
+
+    def refuse_values(self, wrong: Flags, cause: str) -> None:
+        if wrong.any():
+            raise line_error(self.path, int(self.value_line[wrong.argmax()]), cause)
+
+    def check_probabilities(self, distribution: Ints, noun: str) -> None:
+        sums = np.bincount(distribution, self.probability)[distribution]
+        wrong = np.abs(sums - 1) > PROBABILITY_SLACK
+        self.refuse(wrong, f"the probabilities of {noun} sum to {sums[wrong.argmax()]:.6g}, not 1")
+
+
+def read_outcomes(path: FilePath, sites: Sites) -> Outcomes:
+    return in_either_layout(path, lambda fixed: _StochReader(sites).read(path, fixed))
+
+
+class _StochReader:
+    def __init__(self, sites: Sites) -> None:
+        self.sites = sites
+        self.are_scenarios: bool | None = None
+        self.rule = "REPLACE"
+        self.first_of_section = 0
+        # Of scenarios, or of blocks.
+        self.names = NameIndex()
+        self.origin, self.stage, self.line, self.value_line = (Pile(np.int64) for _ in range(4))
+        self.probability = Pile(np.float64)
+        self.values: list[Values] = []
+
+    def read(self, path: FilePath, fixed: bool) -> Outcomes:
+        for batch in read_batches(path, SECTIONS + UNSUPPORTED, fixed):
+            if batch.opens and batch.section not in ("STOCH", "NAME"):
+                self._open(batch)
+            if len(batch.lines) and batch.section == "INDEP":
+                self._read_independent(batch.lines)
+            elif len(batch.lines):
+                self._read_groups(batch.lines)
+        if not len(self.line):
+            raise line_error(path, 1, "the file has no SCENARIOS, INDEP or BLOCKS with any outcome")
+        values = Values.joined(self.values)
+        outcomes = Outcomes(
+            path,
+            bool(self.are_scenarios),
+            self.origin.array(),
+            self.stage.array(),
+            self.probability.array(),
+            self.line.array(),
+            values,
+            self.value_line.array(),
+        )
+        twice = contradictions(values.keys(), values.value)
+        twice &= self.sites.split(values.site)[0] != self.sites.unused_row
+        outcomes.refuse_values(twice, "this outcome already has a different value for this place")
+        return outcomes
+
+    def _open(self, batch: Batch) -> None:
+        if batch.section in UNSUPPORTED:
+            raise batch.error("section {} is not supported; SCENARIOS, INDEP and BLOCKS are")
+        are_scenarios = batch.section == "SCENARIOS"
+        if self.are_scenarios not in (None, are_scenarios):
+            raise batch.error("{}: SCENARIOS cannot be combined with INDEP or BLOCKS")
+        self.are_scenarios, self.rule, self.first_of_section = are_scenarios, "REPLACE", len(self.line)
+        for option in batch.options():
+            if option.upper() in RULES:
+                self.rule = option.upper()
+            elif option.upper() != "DISCRETE" and not (are_scenarios and option.isdigit()):
+                raise batch.error(
+                    f"{{}} has the distribution {quoted(option)}, but only DISCRETE ones are supported; "
+                    "sample a continuous distribution, and list the samples in a SCENARIOS section"
+                )
+
+    def _read_independent(self, lines: Lines) -> None:
+        """Each line is an outcome: a place, a value, perhaps a period, and a probability."""
+        own = 3 + self.sites.is_bound(lines)
+        dated = lines.counts == own + 2
+        wrong = ~dated & (lines.counts != own + 1)
+        lines.refuse(wrong, "expected a column, row, value, period and probability, not {}")
+        holders = len(self.line) + np.arange(len(lines))
+        line, sites = self._read_values(replace(lines, counts=own), holders)
+        firsts = np.flatnonzero(np.diff(line, prepend=-1))
+        stages = self.sites.stages(sites[firsts])
+        stages[dated] = self.sites.periods.find(lines[dated].field(own[dated]))
+        # An FX bound has two sites. Blocks have the negative numbers.
+        origins = 2 * sites[firsts] + (np.bincount(line) > 1)
+        self._add_outcomes(origins, stages, lines.field(lines.counts - 1))
+
+    def _read_groups(self, lines: Lines) -> None:
+        """An SC or BL line opens an outcome, and its values follow."""
+        code = "SC" if self.are_scenarios else "BL"
+        opens = lines.field(0).keywords([code]) == 0
+        opens[opens] = ~self.sites.is_entry(lines[opens])
+        holders = len(self.line) - 1 + np.cumsum(opens)
+        lines.refuse(holders < self.first_of_section, f"expected a line that starts with {code}, not {{}}")
+        (self._read_scenarios if self.are_scenarios else self._read_blocks)(lines[opens])
+        self._read_values(lines[~opens], holders[~opens])
+
+    def _read_scenarios(self, lines: Lines) -> None:
+        lines.refuse(lines.counts != 5, "expected SC, a name, a parent, a probability and a period, not {}")
+        numbers = self.names.add_new(lines.field(1), "scenario {} is declared twice")
+        parents = self.names.find(lines.field(2))
+        earlier = (parents >= 0) & (parents < numbers)
+        is_root = lines.field(2).keywords(["ROOT", "'ROOT'", '"ROOT"']) >= 0
+        lines.field(2).refuse(~earlier & ~is_root, "the parent {} is neither ROOT nor an earlier scenario")
+        stages = self.sites.periods.find(lines.field(4))
+        self._add_outcomes(np.where(earlier, parents, ROOT), stages, lines.field(3))
+
+    def _read_blocks(self, lines: Lines) -> None:
+        lines.refuse(lines.counts != 4, "expected BL, a name, a period and a probability, not {}")
+        stages = self.sites.periods.find(lines.field(2))
+        self._add_outcomes(-1 - self.names.add(lines.field(1)), stages, lines.field(3))
+
+    def _add_outcomes(self, origins: Ints, stages: Ints, spelled: Words) -> None:
+        probabilities = spelled.numbers()
+        spelled.refuse((probabilities < 0) | (probabilities > 1), "the probability {} is not between 0 and 1")
+        self.origin.add(origins)
+        self.stage.add(stages)
+        self.probability.add(probabilities)
+        self.line.add(spelled.lines())
+
+    def _read_values(self, lines: Lines, holders: Ints) -> tuple[Ints, Ints]:
+        """Returns the line and the site of each value."""
+        line, sites, values = self.sites.read(lines)
+        if self.rule != "REPLACE":
+            in_core = self.sites.core_values(sites)
+            with np.errstate(all="ignore"):
+                combined = in_core + values if self.rule == "ADD" else in_core * values
+            wrong = np.isnan(combined) | (np.isinf(combined) & np.isfinite(in_core) & np.isfinite(values))
+            lines[line].refuse(wrong, f"{self.rule} does not give a number with the core's value: {{}}")
+            values = combined
+        self.values.append(Values(holders[line], sites, values))
+        self.value_line.add(lines.field(0).lines()[line])
+        return line, sites
