@@ -20,6 +20,16 @@ def test_shuffled_structure_is_named(command, workload, family, size, structure,
     assert f"The {engine} engine will run." in command("inspect", model).stdout
 
 
+def test_treedepth_and_stochastic_form(command, knapsack, workload):
+    # One row makes a clique of the three columns.
+    assert "primal 3, dual 1\n" in command("inspect", knapsack).stdout
+    fields = json.loads(command("inspect", workload("stock", 40), "--json").stdout)
+    assert fields["stochastic"] == {"p": 3, "q": 5}
+    assert fields["treedepth"]["primal"]["depth"] == 3 + 5
+    fields = json.loads(command("inspect", workload("plants", 40), "--json").stdout)
+    assert (fields["treedepth"]["dual"]["depth"], fields["stochastic"]) == (2 + 2, None)
+
+
 def test_it_says_why_no_engine_applies(command, knapsack, tmp_path):
     knapsack.write_text(knapsack.read_text().replace("BV bounds a", "SC bounds a 3"))
     ran = command("inspect", knapsack, "--write-dec", tmp_path / "none.dec")

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from pyomo.common.collections import ComponentMap
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
@@ -54,15 +55,20 @@ class _Solver(SolverBase):
         own = {"gap": config.rel_gap, "time_limit": config.time_limit, "threads": config.threads}
         arguments = solve_arguments(own, config.solver_options.value())
         StaleFlagManager.mark_all_as_stale()
+        timer = config.timer or HierarchicalTimer()
+        timer.start("compile")
         program, variables = compile_model(model)
+        timer.stop("compile")
+        timer.start("solve")
         self.result = result = solve_for_layer(program, arguments, bool(config.tee))
+        timer.stop("solve")
         for stream in config.tee:
             print(result, file=stream)
 
         results = _results(result, model, variables)
         results.solver_name, results.solver_version = "brickwork", self.version()
         results.solver_config = config
-        results.timing_info.start_timestamp = began
+        results.timing_info.start_timestamp, results.timing_info.timer = began, timer
         results.timing_info.wall_time = (datetime.now(UTC) - began).total_seconds()
         if config.raise_exception_on_nonoptimal_result and result.status != Status.OPTIMAL:
             raise NoOptimalSolutionError

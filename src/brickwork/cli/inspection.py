@@ -16,9 +16,12 @@ from brickwork.model.summary import aligned, counted
 from brickwork.solving import find_structure
 from brickwork.structure.detection import LINKING, Decomposition
 from brickwork.structure.layout import Layout, layout_of
+from brickwork.structure.treedepth import Forest, dual_forest, primal_forest
 
 # Sentences are wrapped for the narrowest usual terminal.
 LINE_WIDTH = 79
+# The share of all columns that the first stage and one block may have: two equal scenarios must pass.
+STOCHASTIC_SHARE = 0.7
 
 _IF_STALLED = " If it stalls, HiGHS goes on from its best solution."
 _SEARCH = "and then searches only the choices that the remaining gap can pay for."
@@ -44,13 +47,16 @@ class Inspection:
     structure: Structure
     layout: Layout
     reason: str  # why no engine applies
+    primal: Forest
+    dual: Forest
 
     @classmethod
     def of(cls, model: Program | StochasticProgram, row_blocks: Ints | None) -> Self:
         program = flat(model)
         found = find_structure(model, row_blocks)
         reason = found.reason if isinstance(found, Decomposition) else ""
-        return cls(program, found.summary, layout_of(program.matrix, found), reason)
+        forests = primal_forest(program.matrix), dual_forest(program.matrix)
+        return cls(program, found.summary, layout_of(program.matrix, found), reason, *forests)
 
     def fields(self) -> dict[str, object]:
         rows, columns = self.program.matrix.shape
@@ -63,6 +69,11 @@ class Inspection:
             "structure": asdict(self.structure),
             "linking_names": self._linking_names(),
             "largest_block": dict(zip(("rows", "columns"), self._largest_block(), strict=True)),
+            "treedepth": {
+                side: {"depth": forest.depth, "exact": forest.exact}
+                for side, forest in (("primal", self.primal), ("dual", self.dual))
+            },
+            "stochastic": self._stochastic(),
             "engine": _ENGINES[self.structure.kind][0] if self.structure.kind in _ENGINES else "highs",
             "explanation": self._explanation(),
         }
@@ -83,6 +94,9 @@ class Inspection:
         if self.structure.kind != "none":
             rows, columns = self._largest_block()
             lines.append(("largest block", f"{counted(rows, 'row')}, {counted(columns, 'column')}"))
+        lines.append(("treedepth", f"primal {_depth(self.primal)}, dual {_depth(self.dual)}"))
+        if split := self._stochastic():
+            lines.append(("matrix", "({p}, {q})-stochastic".format(**split)))
         return [aligned(lines), textwrap.fill(self._explanation(), LINE_WIDTH)]
 
     def _sense(self) -> str:
@@ -100,8 +114,17 @@ class Inspection:
         sizes = np.bincount(columns[columns >= 0], minlength=1)
         return int(np.count_nonzero(rows == sizes.argmax())), int(sizes.max())
 
+    def _stochastic(self) -> dict[str, int] | None:
+        """Any matrix is (p, q)-stochastic for some p and q. It is news only if they are small beside it."""
+        p, q = self.primal.split
+        return {"p": p, "q": q} if q and p + q <= STOCHASTIC_SHARE * len(self.program.cost) else None
+
     def _explanation(self) -> str:
         if self.structure.kind not in _ENGINES:
             return f"HiGHS will solve this model. No block engine applies, because {self.reason}."
         engine, work = _ENGINES[self.structure.kind]
         return f"The {engine} engine will run. {work}{_IF_STALLED}"
+
+
+def _depth(forest: Forest) -> str:
+    return f"{'' if forest.exact else 'at most '}{forest.depth:,}"

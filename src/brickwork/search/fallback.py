@@ -15,9 +15,11 @@ from brickwork.search.state import Search
 
 # HiGHS's presolve has given wrong optima on models of a few columns, which do not need it.
 TINY_COLUMNS = 40
-TINY_NONZEROS = 400
+TINY_NONZEROS = TINY_COLUMNS**2
 # A tiny model that takes more nodes than this needs presolve after all, for example to bound its integers.
 TINY_NODES = 2_000
+# One with no more than 2 to this power of integer points does not: starting again would only lose the work.
+TINY_BITS = 40
 # Aiming a little inside the gap keeps rounding from leaving it just open.
 GAP_SHARE = 0.99
 
@@ -42,6 +44,8 @@ def solve_with_highs(
     options = options or {}
     nodes = 0
     if len(program.cost) <= TINY_COLUMNS and program.matrix.nnz <= TINY_NONZEROS:
+        if _integer_bits(program) <= TINY_BITS:
+            return _run(search, program, node_limit, False, options)
         few = TINY_NODES if node_limit is None else min(node_limit, TINY_NODES)
         answer = _run(search, program, few, False, options)
         if answer.finished or search.done or search.stopped or few == node_limit:
@@ -51,6 +55,13 @@ def solve_with_highs(
         search, program, node_limit, presolve, {"mip_heuristic_run_feasibility_jump": True, **options}
     )
     return replace(answer, nodes=nodes + answer.nodes)
+
+
+def _integer_bits(program: Program) -> float:
+    """The binary logarithm of the number of points within the integer columns' bounds."""
+    with np.errstate(invalid="ignore"):
+        widths = np.fmax(program.upper - program.lower, 0)
+    return float(np.log2(1 + widths[program.integer]).sum())
 
 
 def _admitting(program: Program, x: Floats | None) -> Program:
