@@ -30,7 +30,8 @@ def packing_figure(shapes: Shapes, result: Packing) -> Figure:
     width, height = np.ptp(corners / 2, axis=0).tolist()
     to_scale = 0 < max(width, height) <= LONGEST_ASPECT * min(width, height)
     size = np.array([width, height]) / max(width, height) if to_scale else np.array([1, 0.5])
-    figure = Figure(np.maximum(LONG_SIDE_INCHES * size, (6, 2)) + (0, 0.8), layout="constrained")
+    wide, high = np.maximum(LONG_SIDE_INCHES * size, (6, 2))
+    figure = Figure((wide, high + 0.8), layout="constrained")
     ax = figure.add_subplot()
     thickness = float(np.clip(25 / np.sqrt(len(boxes) + 1), 0.1, 1.2))
     raster = len(boxes) > MOST_VECTORS
