@@ -9,6 +9,8 @@ struct ScenarioLines {
     std::vector<i32> start{0}, index;
     std::vector<double> value;
 
+    bool operator==(const ScenarioLines&) const = default;
+
     template <class Visit>
     void each(int line, Visit&& visit) const {
         for (i32 k = start[line], end = start[line + 1]; k < end; ++k) visit(index[k], value[k]);

@@ -57,17 +57,20 @@ public:
     auto copies() const { return std::tuple{to_numpy(std::vector(copy_start_)), to_numpy(std::vector(linked_))}; }
     auto solution() const { return to_numpy(std::vector(solution_)); }
 
-    auto relax(i64 first, i64 last, In<double> point, const Workers& workers) {
+    auto relax(i64 first, i64 last, In<double> point, i64 chain, const Workers& workers) {
         std::vector<u8> feasible(last - first);
         std::vector<double> constant(last - first), slope(copy_start_[last] - copy_start_[first]);
         without_gil([&] {
-            workers.for_chunks(last - first, chunk_, [&](i64, i64 begin, i64 end) {
+            workers.for_chunks(last - first, std::max(chunk_, chain), [&](i64, i64 begin, i64 end) {
                 ScenarioSimplex lp;
                 DualProof proof;
                 for (i64 k = begin, b = first + begin; k < end; ++k, ++b) {
                     ScenarioBlock& block = blocks_[b];
                     load(lp, b, point.data(), point.data());
-                    lp.start(block.basis);
+                    const bool follows = chain > 1 && k > begin && block.rows == blocks_[b - 1].rows &&
+                                         block.columns == blocks_[b - 1].columns;
+                    if (follows) lp.follow(block.by_row == blocks_[b - 1].by_row);
+                    else lp.start(block.basis);
                     feasible[k] = lp.solve(workers) != lp.infeasible;
                     block.basis = lp.basis();
                     const double scale = feasible[k] ? block.scale : 1;
@@ -135,9 +138,10 @@ KERNEL(module) {
         .def_prop_ro("nodes", [](const ScenarioBlocks& blocks) { return blocks.nodes.load(); })
         .def("copies", &ScenarioBlocks::copies, "Where each block's copies start, and each copy's first-stage column.")
         .def("solution", &ScenarioBlocks::solution, "For every column of a block, the last solution that `solve` found.")
-        .def("relax", &ScenarioBlocks::relax, "first"_a, "last"_a, "point"_a, "workers"_a,
+        .def("relax", &ScenarioBlocks::relax, "first"_a, "last"_a, "point"_a, "chain"_a, "workers"_a,
              "For each block of a range: whether its relaxation seems feasible at `point`, a constant, and a slope\n"
-             "for each copy. At every first stage, they bound its cost from below if so, and are at most 0 if not.")
+             "for each copy. At every first stage, they bound its cost from below if so, and are at most 0 if not.\n"
+             "If `chain` exceeds 1, runs of at least that many blocks hand their basis on, instead of using their own.")
         .def("solve", &ScenarioBlocks::solve, "chosen"_a, "lower"_a, "upper"_a, "prices"_a, "cutoff"_a, "gap"_a,
              "node_limit"_a, "workers"_a,
              "For each chosen block, with its copies between `lower` and `upper` and paid `prices` (if not empty):\n"

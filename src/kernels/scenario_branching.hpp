@@ -1,6 +1,10 @@
-// Depth-first branch-and-bound on one scenario.
+// Branch-and-bound on one scenario: dives, each from the open node with the least bound.
 #pragma once
 
+#include <optional>
+#include <queue>
+
+#include "scenario_domain.hpp"
 #include "scenario_proof.hpp"
 
 class ScenarioBranching {
@@ -9,155 +13,156 @@ public:
     std::vector<double> solution;
     i64 nodes = 0;
 
-    ScenarioBranching(const ScenarioBlock& block, ScenarioSimplex& lp, const Workers& workers)
-        : block_(block), lp_(lp), workers_(workers), gains_(2 * block.columns) {}
+    // `offset` is added to every cost.
+    ScenarioBranching(const ScenarioBlock& block, ScenarioSimplex& lp, const Workers& workers, double offset = 0)
+        : block_(block), lp_(lp), workers_(workers), domain_(block, lp), offset_(offset) {}
 
+    // The optimum is a multiple of `step`, if that is not 0.
     // Returns a bound on min(optimum, cutoff). Unless the nodes run out, it is within `gap` of min(best, cutoff).
     double run(double cutoff, double gap, double step, i64 node_limit) {
-        cutoff_ = cutoff, gap_ = gap, step_ = step, node_limit_ = node_limit;
+        cutoff_ = cutoff, gap_ = gap, step_ = step;
         set_goal();
-        explore(-infinity, 0, nullptr, 0);
+        std::optional<Node> next = Node{};
+        while (next || !queue_.empty()) {
+            const Node node = next ? *next : queue_.top();
+            const bool diving = std::exchange(next, {}).has_value();
+            if (!diving) queue_.pop();
+            if (node.bound >= goal_) continue;
+            if (nodes >= node_limit || domain_.changes() > most_changes) leave_open(node.bound);
+            else if (diving && nodes == 1 && shrinks(node)) return run_on_remainder(node.bound, node_limit);
+            else next = explore(node);
+        }
         return std::min(rounded(open_), step_ > 0 ? rounded(std::min(best, cutoff_)) : goal_);
     }
 
 private:
-    static constexpr double integrality = 1e-9, row_tolerance = 1e-7, step_noise = 1e-6;
-    static constexpr int deepest = 1000;  // the stack's limit, which only unbounded integers reach
+    static constexpr double integrality = 1e-9, step_noise = 1e-6;
+    static constexpr size_t most_changes = 2'000'000;  // 80 MB
+    static constexpr int worth_shrinking = 16;         // fixed columns; fewer do not repay the copy
 
+    // The bounds of change `from`, with `column` then moved up or down from `value`.
+    struct Node {
+        double bound = -infinity, value = 0;
+        int from = -1, column = -1;
+        bool up = false;
+
+        bool operator<(const Node& other) const { return bound > other.bound; }
+    };
     struct Gain {
         double sum = 0, count = 0;
-    };
-    struct Saved {
-        int column;
-        double lower, upper;
     };
 
     const ScenarioBlock& block_;
     ScenarioSimplex& lp_;
     const Workers& workers_;
+    ScenarioDomain domain_;
     DualProof proof_;
+    std::priority_queue<Node> queue_;
     std::vector<Gain> gains_;  // pseudo-costs: for each column, down and up
-    Gain all_gains_;
-    std::vector<Saved> trail_;
+    Gain all_gains_[2];
     std::vector<double> trial_;
-    double cutoff_ = infinity, gap_ = 0, step_ = 0;
+    double offset_, cutoff_ = infinity, gap_ = 0, step_ = 0;
     double goal_ = infinity;  // a node with this bound holds nothing of interest
     double open_ = infinity;  // the least bound of a node that was left below the goal
-    i64 node_limit_ = 0;
 
     double rounded(double bound) const { return step_ > 0 ? step_ * std::ceil(bound / step_ - step_noise) : bound; }
+    void leave_open(double bound) { open_ = std::min(open_, bound); }
 
     void set_goal() {
         const double level = std::min(best, cutoff_);
         goal_ = step_ > 0 ? rounded(level) - step_ * (1 - 2 * step_noise) : std::min(best - gap_, cutoff_);
     }
 
-    void restrict(int column, double lower, double upper) {
-        trail_.push_back({column, lp_.lower[column], lp_.upper[column]});
-        lp_.lower[column] = lower, lp_.upper[column] = upper;
+    // After the root: whether a quarter of the columns are fixed. A row that cannot hold stays for the search.
+    bool shrinks(const Node& child) {
+        if (block_.columns < worth_shrinking) return false;
+        for (int row = 0; row < block_.rows; ++row) domain_.propagate_row(row);
+        int fixed = 0;
+        for (int j = 0; j < block_.columns; ++j) fixed += lp_.lower[j] == lp_.upper[j];
+        if (fixed >= worth_shrinking && 4 * fixed >= block_.columns) return true;
+        domain_.move_to(child.from);
+        return false;
     }
 
-    void undo(size_t mark) {
-        for (; trail_.size() > mark; trail_.pop_back()) {
-            const Saved& saved = trail_.back();
-            lp_.lower[saved.column] = saved.lower, lp_.upper[saved.column] = saved.upper;
+    double run_on_remainder(double bound, i64 node_limit) {
+        std::vector<i32> kept;
+        const ScenarioBlock rest = domain_.remainder(kept);
+        double offset = offset_;
+        for (int j = 0; j < block_.columns; ++j)
+            if (lp_.lower[j] == lp_.upper[j]) offset += lp_.cost[j] * lp_.lower[j];
+        ScenarioSimplex lp;
+        lp.load(rest), lp.start({});
+        ScenarioBranching inner(rest, lp, workers_, offset);
+        const double proved = inner.run(cutoff_, gap_, step_, node_limit - 1);
+        nodes += inner.nodes, lp_.pivots += lp.pivots;
+        if (inner.best < best) {
+            best = inner.best, solution.assign(lp_.lower.begin(), lp_.lower.begin() + block_.columns);
+            for (size_t k = 0; k < kept.size(); ++k) solution[kept[k]] = inner.solution[k];
         }
+        return std::max(proved, rounded(bound));
     }
 
-    void leave_open(double bound) { open_ = std::min(open_, bound); }
+    bool enter(const Node& node) {
+        if (node.column < 0) return true;
+        domain_.move_to(node.from);
+        double lower = lp_.lower[node.column], upper = lp_.upper[node.column];
+        if (node.up) lower = std::max(lower, std::floor(node.value) + 1);
+        else upper = std::min(upper, std::floor(node.value));
+        if (lower > upper) return false;
+        domain_.restrict(node.column, lower, upper);
+        return domain_.propagate_column(node.column);
+    }
 
-    void explore(double inherited, int depth, Gain* gain, double distance) {
-        if (inherited >= goal_) return;
-        if (nodes >= node_limit_ || depth > deepest) return leave_open(inherited);
+    // Returns the child with which the dive goes on.
+    std::optional<Node> explore(const Node& node) {
+        if (!enter(node)) return {};
         ++nodes;
         const auto ending = lp_.solve(workers_);
-        if (ending == lp_.infeasible && proof_.bound(block_, lp_, lp_.ray.data(), false) > 0) return;
-        const double own = proof_.bound(block_, lp_, lp_.duals(), true), bound = std::max(own, inherited);
-        if (gain && std::isfinite(inherited))
-            for (Gain* each : {gain, &all_gains_}) each->sum += (std::min(bound, goal_) - inherited) / distance, ++each->count;
-        if (bound >= goal_) return;
-        if (ending != lp_.optimal || std::isinf(own)) return leave_open(bound);
+        if (ending == lp_.infeasible && proof_.bound(block_, lp_, lp_.ray.data(), false) > 0) return {};
+        const double own = offset_ + proof_.bound(block_, lp_, lp_.duals(), true), bound = std::max(own, node.bound);
+        if (node.column >= 0) learn(node, std::min(bound, goal_));
+        if (bound >= goal_) return {};
+        if (ending != lp_.optimal || std::isinf(own)) return leave_open(bound), std::nullopt;
         int column = choose(integrality);
-        if (column < 0 && (accept() || (column = choose(0)) < 0)) return bound < goal_ ? leave_open(bound) : void();
-        const double value = lp_.x[column], down = std::floor(value);
-        const size_t mark = trail_.size();
-        fix_by_reduced_cost(own);
-        const bool up_first = value - down >= 0.3;  // setting a column decides more than clearing it
-        for (const bool up : {up_first, !up_first}) {
-            const double lower = up ? std::max(down + 1, lp_.lower[column]) : lp_.lower[column];
-            const double upper = up ? lp_.upper[column] : std::min(down, lp_.upper[column]);
-            if (lower > upper) continue;
-            const size_t before = trail_.size();
-            restrict(column, lower, upper);
-            if (propagate(column))
-                explore(bound, depth + 1, &gains_[2 * column + up], std::max(std::abs(down + up - value), 1e-3));
-            undo(before);
+        if (column < 0 && (accept() || (column = choose(0)) < 0)) {
+            if (bound < goal_) leave_open(bound);
+            return {};
         }
-        undo(mark);
+        const double value = lp_.x[column];
+        domain_.fix_by_reduced_cost(proof_.reduced, goal_ - own);
+        const bool up = value - std::floor(value) >= 0.3;  // setting a column decides more than clearing it
+        queue_.push({bound, value, domain_.last, column, !up});
+        return Node{bound, value, domain_.last, column, up};
     }
 
-    int choose(double tolerance) const {
-        const double usual = all_gains_.sum > 0 ? all_gains_.sum / all_gains_.count : 1;
-        auto expected = [&](int side) { return (gains_[side].sum + usual) / (gains_[side].count + 1); };
+    void learn(const Node& node, double bound) {
+        const double distance = std::max(std::abs(std::floor(node.value) + node.up - node.value), 1e-3);
+        for (Gain* each : {&gains_[2 * node.column + node.up], &all_gains_[node.up]})
+            each->sum += (bound - node.bound) / distance, ++each->count;
+    }
+
+    int choose(double tolerance) {
+        auto expected = [&](int column, bool up) {
+            const Gain &all = all_gains_[up], &own = gains_[2 * column + up];
+            return (own.sum + (all.sum > 0 ? all.sum / all.count : 1)) / (own.count + 1);
+        };
         int chosen = -1;
         double most = -1;
         for (i32 j : lp_.basis()) {
             if (j >= block_.columns || !block_.integer[j]) continue;
             const double value = std::clamp(lp_.x[j], lp_.lower[j], lp_.upper[j]), part = value - std::floor(value);
             if (std::min(part, 1 - part) <= tolerance) continue;
-            const double score = part * expected(2 * j) * (1 - part) * expected(2 * j + 1);
+            gains_.resize(2 * block_.columns);
+            const double score = part * expected(j, false) * (1 - part) * expected(j, true);
             if (score > most) chosen = j, most = score;
         }
         return chosen;
     }
 
-    // A column cannot move further from its bound than the gap pays for.
-    void fix_by_reduced_cost(double bound) {
-        const double room = goal_ - bound;
-        for (int j = 0; j < block_.columns; ++j) {
-            const double slope = proof_.reduced[j], lower = lp_.lower[j], upper = lp_.upper[j];
-            if (!(std::abs(slope) * (upper - lower) > room)) continue;
-            double reach = room / std::abs(slope) * (1 + 1e-9);
-            if (block_.integer[j]) reach = std::floor(reach);
-            else if (reach > (upper - lower) / 4 || upper - lower < 1e-3) continue;
-            if (slope > 0) restrict(j, lower, lower + reach);
-            else restrict(j, upper - reach, upper);
-        }
-    }
-
-    // Tightens the integers that share a row with `changed`. Returns false if a row cannot hold.
-    bool propagate(int changed) {
-        bool possible = true;
-        block_.by_column.each(changed, [&](i32 row, double) {
-            possible = possible && tighten(row, 1, lp_.upper[block_.columns + row]) &&
-                       tighten(row, -1, -lp_.lower[block_.columns + row]);
-        });
-        return possible;
-    }
-
-    bool tighten(int row, double sign, double limit) {
-        if (std::isinf(limit)) return true;
-        double room = limit, size = std::abs(limit);
-        block_.by_row.each(row, [&](i32 j, double entry) {
-            const double least = sign * entry * (sign * entry > 0 ? lp_.lower[j] : lp_.upper[j]);
-            room -= least, size += std::abs(least);
-        });
-        room += row_tolerance + scenario_rounding * size;
-        if (room < 0 || std::isinf(room)) return room > 0;
-        block_.by_row.each(row, [&](i32 j, double entry) {
-            const double lower = lp_.lower[j], upper = lp_.upper[j];
-            if (!block_.integer[j] || std::abs(entry) * (upper - lower) <= room) return;
-            const double reach = std::floor(room / std::abs(entry));
-            if (sign * entry > 0) restrict(j, lower, lower + reach);
-            else restrict(j, upper - reach, upper);
-        });
-        return true;
-    }
-
     // Rounds the relaxation's solution, and tells whether it then holds.
     bool accept() {
         trial_.resize(block_.columns);
-        double value = 0;
+        double value = offset_;
         for (int j = 0; j < block_.columns; ++j) {
             trial_[j] = std::clamp(block_.integer[j] ? std::rint(lp_.x[j]) : lp_.x[j], lp_.lower[j], lp_.upper[j]);
             value += lp_.cost[j] * trial_[j];
@@ -168,7 +173,7 @@ private:
                 activity += entry * trial_[k], size += std::abs(entry * trial_[k]);
             });
             const double miss = std::max(lp_.lower[j] - activity, activity - lp_.upper[j]);
-            if (!(miss <= row_tolerance + scenario_rounding * size / 2)) return false;
+            if (!(miss <= domain_.row_tolerance + scenario_rounding * size / 2)) return false;
         }
         if (value < std::min(best, cutoff_)) best = value, solution = trial_, set_goal();
         return true;

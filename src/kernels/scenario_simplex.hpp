@@ -23,7 +23,11 @@ public:
         cost.resize(n_ + m_);
         for (auto* each : {&x, &reduced_, &row_}) each->assign(n_ + m_, 0);
         for (auto* each : {&ray, &column_, &weight_}) each->resize(m_);
+        touched_.resize(n_ + m_ + 1), choice_.resize(n_ + m_ + 1), touched_count_ = 0;
     }
+
+    // Keeps the last block's basis, which suits a block with the same matrix. Otherwise as `start`.
+    void follow(bool same_matrix) { same_matrix && age_ <= refactor_after ? price() : start(std::vector(head_)); }
 
     void start(const std::vector<i32>& basis) { factorize(basis), price(); }
     const std::vector<i32>& basis() const { return head_; }
@@ -51,14 +55,30 @@ private:
     static constexpr double far = 1e9;
     static constexpr int refactor_after = 200, most_rounds = 7;
 
+    struct Choice {
+        double ratio, loose_ratio;
+        i32 variable;
+    };
+
     const ScenarioBlock* block_ = nullptr;
-    int m_ = 0, n_ = 0, age_ = 0;
+    int m_ = 0, n_ = 0, age_ = 0, touched_count_ = 0, choices_ = 0;
     bool far_off_ = false;  // values have been so large that they need computing afresh
-    std::vector<i32> head_, candidates_;
-    std::vector<u8> basic_;
+    std::vector<i32> head_, touched_;
+    std::vector<Choice> choice_;
+    std::vector<u8> basic_, replaceable_;
     std::vector<double> inverse_, reduced_, row_, column_, weight_;
 
     double* line(int row) { return inverse_.data() + size_t(row) * m_; }
+
+    // Four sums, which the processor can work on at once.
+    double dot(const double* a, const double* b) const {
+        double sums[4] = {};
+        int k = 0;
+        for (; k + 4 <= m_; k += 4)
+            for (int lane = 0; lane < 4; ++lane) sums[lane] += a[k + lane] * b[k + lane];
+        for (; k < m_; ++k) sums[0] += a[k] * b[k];
+        return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    }
 
     void solve_column(int variable) {
         if (variable >= n_) {
@@ -72,12 +92,12 @@ private:
     }
 
     void exchange(int position, int entering) {
-        double* const pivot_line = line(position);
+        double* __restrict const pivot_line = line(position);
         const double factor = 1 / column_[position];
         for (int k = 0; k < m_; ++k) pivot_line[k] *= factor;
         for (int i = 0; i < m_; ++i) {
             if (i == position || std::abs(column_[i]) < 1e-14) continue;
-            double* const other = line(i);
+            double* __restrict const other = line(i);
             const double multiple = column_[i];
             for (int k = 0; k < m_; ++k) other[k] -= multiple * pivot_line[k];
             weight_[i] = 0;
@@ -88,8 +108,7 @@ private:
 
     // The steepest-edge weight, computed only for rows that are candidates to leave.
     double weight(int position) {
-        if (weight_[position] == 0)
-            for (int k = 0; k < m_; ++k) weight_[position] += line(position)[k] * line(position)[k];
+        if (weight_[position] == 0) weight_[position] = dot(line(position), line(position));
         return weight_[position];
     }
 
@@ -97,17 +116,17 @@ private:
     void factorize(const std::vector<i32>& basis) {
         inverse_.assign(size_t(m_) * m_, 0), basic_.assign(n_ + m_, false), head_.resize(m_), age_ = 0;
         for (int i = 0; i < m_; ++i) line(i)[i] = -1, head_[i] = n_ + i, basic_[n_ + i] = true, weight_[i] = 1;
-        candidates_.assign(m_, true);
+        replaceable_.assign(m_, true);
         for (i32 variable : basis)
-            if (variable >= n_) candidates_[variable - n_] = false;
+            if (variable >= n_) replaceable_[variable - n_] = false;
         for (i32 variable : basis) {
             if (variable >= n_) continue;
             solve_column(variable);
             int best = -1;
             double largest = smallest_pivot;
             for (int i = 0; i < m_; ++i)
-                if (candidates_[i] && std::abs(column_[i]) > largest) best = i, largest = std::abs(column_[i]);
-            if (best >= 0) exchange(best, variable), candidates_[best] = false;
+                if (replaceable_[i] && std::abs(column_[i]) > largest) best = i, largest = std::abs(column_[i]);
+            if (best >= 0) exchange(best, variable), replaceable_[best] = false;
         }
     }
 
@@ -139,11 +158,7 @@ private:
             if (j >= n_) column_[j - n_] += value;
             else if (value != 0) block_->by_column.each(j, [&](i32 i, double entry) { column_[i] -= entry * value; });
         }
-        for (int i = 0; i < m_; ++i) {
-            double sum = 0;
-            for (int k = 0; k < m_; ++k) sum += line(i)[k] * column_[k];
-            x[head_[i]] = sum;
-        }
+        for (int i = 0; i < m_; ++i) x[head_[i]] = dot(line(i), column_.data());
     }
 
     // Breaks the ties on which the method has been circling.
@@ -167,35 +182,47 @@ private:
         return best;
     }
 
+    // Sets `row_` at the variables of `touched_`, and lists those that can enter.
     void solve_row(int position, double sign) {
-        std::ranges::fill(row_, 0);
+        double* __restrict row = row_.data();
+        i32* __restrict touched = touched_.data();
+        for (int k = 0; k < touched_count_; ++k) row[touched[k]] = 0;
+        int count = 0;
+        const ScenarioLines& rows = block_->by_row;
         for (int i = 0; i < m_; ++i) {
             const double multiple = sign * line(position)[i];
             if (std::abs(multiple) < 1e-14) continue;
-            row_[n_ + i] = -multiple;
-            block_->by_row.each(i, [&](i32 column, double entry) { row_[column] += multiple * entry; });
+            row[touched[count++] = n_ + i] = -multiple;
+            for (i32 k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
+                const i32 j = rows.index[k];
+                const double sum = row[j] + multiple * rows.value[k];
+                touched[count] = j, count += row[j] == 0;
+                row[j] = sum + 1e-100;  // never 0 again, so that it is listed once
+            }
         }
-        candidates_.clear();
-        for (int j = 0; j < n_ + m_; ++j) {
-            const bool moves = ((row_[j] > smallest_pivot) & (x[j] < upper[j])) |
-                               ((row_[j] < -smallest_pivot) & (x[j] > lower[j]));
-            if (moves & !basic_[j]) candidates_.push_back(j);
+        touched_count_ = count, choices_ = 0;
+        for (int k = 0; k < count; ++k) {
+            const i32 j = touched[k];
+            const bool moves = ((row[j] > smallest_pivot) & (x[j] < upper[j])) |
+                               ((row[j] < -smallest_pivot) & (x[j] > lower[j]));
+            choice_[choices_].variable = j, choices_ += moves & !basic_[j];
+        }
+        for (Choice& each : std::span(choice_.data(), choices_)) {
+            const double inverse = 1 / row[each.variable];
+            each.ratio = std::max(reduced_[each.variable] * inverse, 0.0);
+            each.loose_ratio = each.ratio + dual_tolerance * std::abs(inverse);
         }
     }
 
     // Harris's test: the largest pivot among the ratios that are least within the tolerance.
-    int take_candidate() {
+    int take_choice() {
         double limit = infinity, largest = 0;
-        for (i32 j : candidates_)
-            limit = std::min(limit, std::max(reduced_[j] / row_[j], 0.0) + dual_tolerance / std::abs(row_[j]));
-        size_t best = 0;
-        for (size_t k = 0; k < candidates_.size(); ++k) {
-            const i32 j = candidates_[k];
-            if (std::abs(row_[j]) > largest && reduced_[j] / row_[j] <= limit) best = k, largest = std::abs(row_[j]);
-        }
-        const int chosen = candidates_[best];
-        candidates_[best] = candidates_.back(), candidates_.pop_back();
-        return chosen;
+        for (int k = 0; k < choices_; ++k) limit = std::min(limit, choice_[k].loose_ratio);
+        int best = 0;
+        for (int k = 0; k < choices_; ++k)
+            if (choice_[k].ratio <= limit && std::abs(row_[choice_[k].variable]) > largest)
+                best = k, largest = std::abs(row_[choice_[k].variable]);
+        return std::exchange(choice_[best], choice_[--choices_]).variable;
     }
 
     void move(int variable, double distance) {
@@ -213,11 +240,11 @@ private:
             solve_row(position, sign);
             int entering;
             while (true) {  // a column whose whole range is not enough flips to its other bound
-                if (candidates_.empty()) {
+                if (choices_ == 0) {
                     for (int i = 0; i < m_; ++i) ray[i] = sign * line(position)[i];
                     return infeasible;
                 }
-                entering = take_candidate();
+                entering = take_choice();
                 solve_column(entering);
                 const double end = row_[entering] > 0 ? upper[entering] : lower[entering];
                 if ((end - x[entering]) * row_[entering] >= sign * (x[left] - goal) - primal_tolerance) break;
@@ -225,7 +252,7 @@ private:
             }
             const double ratio = std::max(reduced_[entering] / row_[entering], 0.0);
             if (ratio > 0)
-                for (int j = 0; j < n_ + m_; ++j) reduced_[j] -= ratio * row_[j];
+                for (i32 j : std::span(touched_.data(), touched_count_)) reduced_[j] -= ratio * row_[j];
             move(entering, (x[left] - goal) / column_[position]), x[left] = goal;
             exchange(position, entering);
             for (i32 variable : head_) reduced_[variable] = 0;

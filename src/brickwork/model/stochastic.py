@@ -1,4 +1,4 @@
-"""A stochastic program of any number of stages: a core program, a tree, and each node's changes to the core."""
+"""A stochastic program of any number of stages: a core, a tree, and each node's changes to the core."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ class Part(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """At `node[k]`, the value at the core's `position[k]` is `value[k]`. Of two for one place, the later holds.
+    """At `node[k]`, the value at the core's `position[k]` is `value[k]`. The later of two holds.
 
     A position is a column for costs and bounds, a row for the rows' bounds, and
     `row * columns + column`, in 64 bits, for an entry of the matrix, which may be 0 in the core.

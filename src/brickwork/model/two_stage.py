@@ -44,14 +44,16 @@ def two_stage(
         One for each scenario, used as it is. By default all scenarios are equally likely.
     cost, lower, upper, row_lower, row_upper
         Either a mapping from a column or row, by position or name, to its value in each scenario, or an array
-        with one line for each scenario and all the core's columns or rows. First-stage columns are not random.
+        with one line for each scenario and all the core's columns or rows.
+        First-stage columns are not random.
     matrix
         A mapping from `(row, column)` to that entry's value in each scenario.
 
     Returns
     -------
     StochasticProgram
-        For `solve`. A solution holds the first stage, then each scenario's other columns, in the core's order.
+        For `solve`. A solution holds the first stage, then each scenario's other columns,
+        in the core's order.
 
     Examples
     --------

@@ -6,19 +6,22 @@ from itertools import count
 
 import numpy as np
 
-from brickwork.model.arrays import Floats
+from brickwork.model.arrays import Flags, Floats
 from brickwork.search.state import Stalled
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.descent import descend
 from brickwork.stochastic.listing import Listing, can_list
 from brickwork.stochastic.master import Master, Suggestion
 from brickwork.stochastic.recourse import Recourse, key_of
+from brickwork.stochastic.steps import bound_across_steps, polish
 from brickwork.stochastic.tables import Tables
 
 # Where integers are still to come, the relaxation is needed only this closely.
 ROUGH_GAP = 1e-4
 # The master's point is taken for an integer within this distance: a hundred times its tolerance.
 FRACTIONAL = 1e-7
+# A continuous range this narrow, relative to its values, is lost in the rows' tolerance.
+NARROWEST = 1e-11
 
 
 class Branching:
@@ -28,10 +31,12 @@ class Branching:
         self.tables = tables
         self.most_boxes = most_boxes
         self.integer = recourse.first.integer
+        self.stepped = recourse.integer and (recourse.first.lower < recourse.first.upper)[~self.integer].any()
         self.master = Master(recourse)
         self.open: list[tuple[float, int, Box]] = []
         self.closed = math.inf  # the least bound of a box that needs no more work
         self.numbers = count()
+        self.next_guess = 0.0  # solutions are tried ever more rarely, in passes over the scenarios
         self.relaxed: dict[bytes, float] = {}
 
     def run(self, whole: Box) -> None:
@@ -58,43 +63,59 @@ class Branching:
         """Solve the relaxation, and round it for a first solution: the optimum is near (Lemma 3.1)."""
         exact = not self.integer.any() and not self.recourse.integer
         bound, point = descend(whole, self.master, 0.0 if exact else ROUGH_GAP, math.inf)
-        for rounded in (np.rint, np.ceil, np.floor) if point is not None else ():
-            assert point is not None
-            trial: Floats | None = np.where(self.integer, rounded(point), point)
+        known = self.search.best
+        for near in () if point is None else (np.rint(point), np.ceil(point), np.floor(point)):
+            trial = near if self.integer.all() else point
             if self.integer.any() and not self.integer.all():
-                fixed = Box(*(np.where(self.integer, trial, side) for side in (whole.lower, whole.upper)))
-                trial = descend(fixed, self.master, ROUGH_GAP, -math.inf)[1]
+                lower, upper = (np.where(self.integer, near, side) for side in (whole.lower, whole.upper))
+                trial = descend(Box(lower, upper), self.master, ROUGH_GAP, -math.inf)[1]
             if trial is not None:
                 self.recourse.settle(trial, thorough=exact)
-            if self.search.best < math.inf:
+            if self.search.best < known or not self.integer.any():
                 break
+        if self.stepped:
+            polish(self.recourse)
         return whole.bounded(bound)
 
     def _explore(self, box: Box) -> None:
         if box.bound >= self.search.target:
-            return self._close(box.bound)
-        if self.master.solves == 0 and self._finish(box):
-            return None
+            self._close(box.bound)
+        elif not (self.master.solves == 0 and self._finish(box)) and (left := self._cut(box)):
+            self._divide(*left)
+
+    def _cut(self, box: Box) -> tuple[Box, Floats] | None:
+        """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
         tried: set[bytes] = set()
-        while True:
-            if (found := self.master.solve(box)) is None:
-                return None
+        while (found := self.master.solve(box)) is not None:
             box = box.bounded(found.bound)
             if box.bound >= self.search.target:
-                return self._close(box.bound)
+                self._close(box.bound)
+                break
             if not tried and not self.tables.allowed and self._finish(box):
-                return None
-            point = np.where(self._fractional(found.point), found.point, self._rounded(found.point))
-            if (key := key_of(point)) in tried or not self._worth_cutting(box, point):
-                if found.confined and not self.recourse.integer and not self._fractional(point).any():
-                    self.master.widen()
+                break
+            fractional = self._fractional(found.point)
+            point = np.where(self.integer & ~fractional, np.rint(found.point), found.point)
+            if (key := key_of(point)) not in tried and self._worth_cutting(box, point):
+                tried.add(key)
+                if self._cut_at(point):
                     continue
-                break
-            tried.add(key)
-            if not self._cut_at(point):
-                break
-        box = self._tightened(box, found)
-        return None if self._finish(box) else self._split(box, np.clip(point, box.lower, box.upper))
+            elif found.confined and not self.recourse.integer and not fractional.any():
+                self.master.widen()
+                continue
+            box = self._tightened(box, found)
+            return box, np.clip(point, box.lower, box.upper)
+        return None
+
+    def _divide(self, box: Box, point: Floats) -> None:
+        if self._finish(box):
+            return
+        if self.stepped and np.isfinite(box.upper - box.lower).all():
+            box = box.bounded(bound_across_steps(box, self.recourse, point))
+        if box.bound >= self.search.target or not (halves := self._halves(box, point)):
+            self._close(box.bound)
+            return
+        for half in halves:
+            self._push(half)
 
     def _finish(self, box: Box) -> bool:
         """Solve a box outright, if it is small enough."""
@@ -112,16 +133,18 @@ class Branching:
         # Cuts cannot rule out a box that holds a point whose relaxation beats the incumbent.
         if self.relaxed.get(key_of(point), math.inf) < self.search.target:
             return False
-        return bool((box.upper - box.lower > 1).any() or not self._fractional(point).any())
+        return bool(self.stepped or (box.upper - box.lower > 1).any() or not self._fractional(point).any())
 
     def _cut_at(self, point: Floats) -> bool:
         """Tell whether further cuts may close the box."""
         value = self.relaxed[key_of(point)] = self.recourse.relax(point)
-        if not self.recourse.integer:
-            if value < self.search.target:
-                self.recourse.settle(point)
-            return True
-        return value >= self.search.target
+        beats = value < self.search.target
+        if beats and not self.recourse.integer:
+            self.recourse.settle(point)
+        elif beats and not self._fractional(point).any() and self.recourse.passes >= self.next_guess:
+            self.next_guess = 2 * self.recourse.passes
+            self.recourse.settle(point, thorough=False)
+        return not (beats and self.recourse.integer)
 
     def _tightened(self, box: Box, found: Suggestion) -> Box:
         """An integer cannot move further from its side than the gap pays for."""
@@ -136,25 +159,23 @@ class Branching:
         self._close(self.search.best)
         return Box(lower, upper, box.bound)
 
-    def _split(self, box: Box, point: Floats) -> None:
-        fractional, width = self._fractional(point), (box.upper - box.lower) * 1.0
-        if self.recourse.integer and not (fractional.any() and width.max() <= 1):
-            # The relaxation will not close the gap, so boxes are halved until they can be solved outright.
-            column = int(np.argmax(width))
-            at = _middle(box.lower[column], box.upper[column], point[column])
-        elif fractional.any():
+    def _halves(self, box: Box, point: Floats) -> tuple[Box, ...]:
+        width = box.upper - box.lower
+        fractional = self._fractional(point) & ((width <= 1) | (not self.recourse.integer))
+        if fractional.any():
             column = int(np.argmax(np.abs(point - np.rint(point)) * fractional))
-            at = point[column]
-        else:
-            return self._close(box.bound)
-        for half in box.split(column, math.floor(at), math.floor(at) + 1):
-            self._push(half)
-        return None
+            return box.split(column, math.floor(point[column]), math.floor(point[column]) + 1)
+        # The relaxation will not close the gap, so boxes are halved until they can be solved outright.
+        width = np.where(self.integer, width, width / (1 + np.abs(point)))
+        if not self.recourse.integer or width.max() < NARROWEST:
+            return ()
+        column = int(np.argmax(width))
+        at = _middle(box.lower[column], box.upper[column], point[column])
+        return box.split(
+            column, *((math.floor(at), math.floor(at) + 1) if self.integer[column] else (at, at))
+        )
 
-    def _rounded(self, point: Floats) -> Floats:
-        return np.where(self.integer, np.rint(point), point)
-
-    def _fractional(self, point: Floats) -> Floats:
+    def _fractional(self, point: Floats) -> Flags:
         return self.integer & (np.abs(point - np.rint(point)) > FRACTIONAL)
 
 

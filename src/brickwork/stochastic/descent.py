@@ -17,7 +17,7 @@ PASSES_PER_COLUMN = 50
 
 
 def descend(box: Box, master: Master, gap: float, elsewhere: float) -> tuple[float, Floats | None]:
-    """A bound on the box, and the best point found, which is within the relative `gap` unless the box has lost.
+    """A bound on the box, and a point within the relative `gap` of it, unless the box has lost.
 
     `elsewhere` bounds all solutions outside the box.
     """

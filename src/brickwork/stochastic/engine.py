@@ -1,4 +1,4 @@
-"""The engine for linking columns: a search over first stages, which asks the scenarios what each would cost."""
+"""The engine for linking columns: a search over first stages, which asks the scenarios what each costs."""
 
 import math
 from collections.abc import Callable
@@ -31,11 +31,15 @@ def solve_stochastic(
     program = search.program
     if program.semicontinuous.any() or len(tree.parent) < 2:
         raise Stalled("there are semicontinuous columns, or no scenarios")
+    sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
+    if any(((low > high) | (low == math.inf) | (high == -math.inf)).any() for low, high in sides):
+        raise Stalled("some bounds cross, perhaps only within the tolerance")
     layout, order = arrange(program, tree)
     layout = replace(layout, program=narrowed(layout.program, search.workers))
     search.method = tree.summary.kind
     if (layout.program.lower > layout.program.upper).any():
-        return search.raise_bound(math.inf)
+        search.raise_bound(math.inf)
+        return
     require_dense_first_stage(layout)
     recourse = Recourse(layout, order, open_shards(layout, search.workers), search)
     tables = Tables(layout, recourse)

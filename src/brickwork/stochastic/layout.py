@@ -1,4 +1,4 @@
-"""A program arranged by its scenario tree: the first stage, then one block for each of the root's subtrees."""
+"""A program arranged by its scenario tree: the first stage, then a block for each subtree below it."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -56,6 +56,25 @@ class Layout:
             np.append(0, columns - columns[0] + width),
             np.append(0, rows - rows[0]),
         )
+
+    def below(self, point: Floats, begin: int, end: int) -> tuple[Program, ScenarioTree]:
+        """The block with these nodes as a program of its own, when the first stage is `point`."""
+        block, width = self.scenarios(begin, end), len(point)
+        whole = block.program
+        tender = whole.matrix[:, :width] @ point
+        program = Program(
+            *(
+                whole.cost[width:],
+                whole.matrix[:, width:],
+                whole.row_lower - tender,
+                whole.row_upper - tender,
+            ),
+            *(whole.lower[width:], whole.upper[width:], whole.integer[width:]),
+        )
+        nodes = (
+            np.repeat(np.arange(end - begin), np.diff(edges[1:])) for edges in (block.columns, block.rows)
+        )
+        return program, ScenarioTree(block.parent[1:] - 1, *nodes)
 
     def split(self, count: int) -> list["Layout"]:
         """At most `count` parts with about equally many blocks."""

@@ -13,8 +13,11 @@ from brickwork.stochastic.recourse import Recourse, key_of
 MOST_BOUNDS = 2**21
 MOST_POINTS = 2**16
 # A pass over the scenarios is cut into steps, so that it can be left when the point is no longer the least.
-# A step has enough entries to outweigh Python's share of it.
+# A step has enough entries for each thread to outweigh Python's share of it.
 STEP_ENTRIES = 10_000
+# Of the many cuts that are tight at a corner, one taken a little inside the box tells most about the other
+# points (Magnanti and Wong). Between 0.0001 and this, the larger distance saved passes.
+NUDGE = 0.02
 
 
 def can_list(box: Box, recourse: Recourse) -> bool:
@@ -36,6 +39,7 @@ class Listing:
         self.box = box
         self.elsewhere = elsewhere
         self.points = box.listed()
+        self.centre = (box.lower + box.upper) / 2
         self.reach = np.maximum(np.abs(box.lower), np.abs(box.upper))
         self.own = recourse.first.cost @ self.points + recourse.first.offset
         self.bounds = np.full((recourse.groups, len(self.own)), -np.inf)
@@ -43,7 +47,7 @@ class Listing:
         self.groups_cut = np.zeros(len(self.own), np.int64)  # how many groups have a cut at the point itself
         self.dropped = math.inf  # the least bound of a point that is no longer held
         self.seen = 0
-        entries = self.search.program.matrix.nnz
+        entries = self.search.program.matrix.nnz / self.search.workers.threads
         self.step = min(math.ceil(recourse.groups * STEP_ENTRIES / (entries + 1)), recourse.groups)
 
     def run(self) -> float:
@@ -62,7 +66,7 @@ class Listing:
                 self._guess()
             else:
                 self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
-                recourse.cut(point, begin, end)
+                recourse.cut(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end)
         return self.dropped
 
     def _guess(self) -> None:

@@ -22,6 +22,10 @@ LINEAR_BLOCKS_PER_COLUMN = 2
 FEW_POINTS = 2**20
 # Then HiGHS is a rival, and takes over after this many boxes: a few seconds of work.
 BOXES_BEFORE_HIGHS = 2_000
+# Where integer scenarios make the cost jump, the number of boxes is exponential in the continuous columns.
+FEW_CONTINUOUS = 3
+# With this many such scenarios, HiGHS is still helped by the rounded relaxation as a start.
+COUNTLESS_BLOCKS = 2_000
 
 
 def require_dense_first_stage(layout: Layout) -> None:
@@ -31,7 +35,7 @@ def require_dense_first_stage(layout: Layout) -> None:
 
 
 def boxes_worth_trying(layout: Layout) -> float:
-    """How many boxes the search by cuts deserves. Raises `Stalled` if it deserves none."""
+    """How many boxes the search by cuts deserves. Raises `Stalled` if it should not even start."""
     program, width, blocks = layout.program, layout.first_columns, layout.blocks
     if np.diff(layout.rows[layout.block_nodes]).max() > MOST_BLOCK_ROWS:
         raise Stalled("the scenarios are too large")
@@ -41,8 +45,12 @@ def boxes_worth_trying(layout: Layout) -> float:
             raise Stalled("the scenarios are linear and few")
         return math.inf
     ranges = (program.upper - program.lower)[:width]
-    if (~program.integer[:width] & (ranges > 0)).any():
-        raise Stalled("integer scenarios depend on a continuous first stage")
+    if continuous := np.count_nonzero(~program.integer[:width] & (ranges > 0)):
+        if blocks >= MANY_BLOCKS and continuous <= FEW_CONTINUOUS:
+            return BOXES_BEFORE_HIGHS
+        if blocks >= COUNTLESS_BLOCKS:
+            return 0
+        raise Stalled("integer scenarios depend on many continuous columns")
     if blocks >= MANY_BLOCKS:
         return math.inf
     if math.prod((ranges + 1).tolist()) > FEW_POINTS:

@@ -54,7 +54,7 @@ class Recourse:
         return cuts
 
     def relax(self, point: Floats) -> float:
-        """Take all groups' cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
+        """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
         if self._last and self._last[0] == point.tobytes():
             return self._last[1]
         cuts = self.cut(point, 0, self.groups)
@@ -65,7 +65,7 @@ class Recourse:
         return value
 
     def settle(self, point: Floats, thorough: bool = True) -> float:
-        """Solve the scenarios at a first stage, offer the solution, and return a bound on the point's value."""
+        """Solve the scenarios at a first stage, offer the solution, and return a bound on its value."""
         search, key = self.search, key_of(point)
         if key in self.settled:
             return self.settled[key]

@@ -15,7 +15,7 @@ from brickwork.stochastic.shard import Shard
 CELLS_PER_STEP = 4
 # Cuts and further boxes cost about as much for each node as they could save on a table of this size.
 CELLS_PER_NODE = 150_000
-# Branch-and-bound is quicker on a leaf that takes more work than this to list. Inner nodes have no such rival.
+# Branch-and-bound is quicker on a leaf that takes more work to list. Inner nodes have no such rival.
 LISTED_PER_LEAF = 400_000
 LISTED_PER_INNER_NODE = 100_000_000
 # A few hundredths of a second: less than HiGHS takes to start.

@@ -1,0 +1,52 @@
+"""Bounds and solutions for a continuous first stage when scenarios have integers, so that their cost jumps.
+
+In a box that no jump crosses, each scenario's best point there costs it what any other does.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from brickwork.model.arrays import Floats
+from brickwork.search.highs import run_highs
+from brickwork.stochastic.box import Box
+from brickwork.stochastic.recourse import Recourse
+from brickwork.stochastic.shard import Shard
+
+
+def bound_across_steps(box: Box, recourse: Recourse, point: Floats) -> float:
+    """A bound on a finite box in which each scenario picks its own first stage. `point` lies in the box."""
+    search, first = recourse.search, recourse.first
+    gap = search.tolerance(box.bound if math.isfinite(box.bound) else 0.0) / (4 * recourse.blocks)
+    bound = box.bound
+    for priced in (True, False):
+        search.check()
+        answers = recourse.shards.ask(partial(Shard.bound_box, box=box, gap=gap, priced=priced))
+        if any(answer[0] == math.inf for answer in answers):
+            return math.inf
+        total = np.sum(answers, axis=0)
+        bound = max(bound, first.offset + float(total[0]) + box.least(first.cost + total[1:]))
+        if bound >= search.target:
+            return bound
+    # What costs more now usually costs less later, so the dearest corner is on the right side of every jump.
+    corner = np.where(first.cost > 0, box.upper, np.where(first.cost < 0, box.lower, point))
+    corner = np.where(first.integer, np.rint(point), corner)
+    known = search.best
+    for trial in (corner, np.where(first.integer, corner, point))[: 1 + (known == math.inf)]:
+        recourse.settle(trial, thorough=False)
+    if search.best < known:
+        polish(recourse)
+    return bound
+
+
+def polish(recourse: Recourse) -> None:
+    """Keep the incumbent's integers, and move its other columns right up to the jumps."""
+    search, program = recourse.search, recourse.search.program
+    if (x := search.solution()) is None:
+        return
+    lower, upper = (np.where(program.integer, x, side) for side in (program.lower, program.upper))
+    fixed = program._with(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+    answer = run_highs(fixed, search)
+    if (better := answer.x) is not None:
+        search.offer(answer.objective, lambda: better)
