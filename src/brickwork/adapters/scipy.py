@@ -197,7 +197,8 @@ def _as_scipy(result: Result, nodes: int, settings: Settings, is_mip: bool) -> O
     if result.status == Status.TIME_LIMIT and result.seconds < settings.seconds:
         message = "Iteration limit reached."
     solved_mip = is_mip and result.x is not None
-    return OptimizeResult(
+    fields: Any = OptimizeResult()
+    fields.update(
         status=status,
         message=f"{message} (brickwork, method {result.method})",
         success=status == 0,
@@ -207,3 +208,4 @@ def _as_scipy(result: Result, nodes: int, settings: Settings, is_mip: bool) -> O
         mip_dual_bound=(-math.inf if result.bound is None else result.bound) if solved_mip else None,
         mip_gap=(math.inf if result.gap is None else result.gap) if solved_mip else None,
     )
+    return cast(OptimizeResult, fields)

@@ -1,7 +1,6 @@
 """The `brickwork` command, which loads each of its commands on first use."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 import click
 
@@ -14,10 +13,10 @@ COMMANDS = ("solve", "allocate", "pack", "inspect", "check")
 
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for name in COMMANDS if find_spec(f"brickwork.cli.{name}")]
+        return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in COMMANDS:
             return None
         command: click.Command = getattr(import_module(f"brickwork.cli.{cmd_name}"), cmd_name)
         return command

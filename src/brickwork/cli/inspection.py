@@ -7,7 +7,6 @@ from typing import Self
 import numpy as np
 
 from brickwork.cli.flat_model import flat
-from brickwork.cli.report import MOST_LISTED
 from brickwork.model.arrays import Ints
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
@@ -20,6 +19,8 @@ from brickwork.structure.treedepth import Forest, dual_forest, primal_forest
 
 # Sentences are wrapped for the narrowest usual terminal.
 LINE_WIDTH = 79
+# As many linking rows or columns as usually fit on a line. JSON has them all.
+MOST_NAMED = 5
 # The share of all columns that the first stage and one block may have: two equal scenarios must pass.
 STOCHASTIC_SHARE = 0.7
 
@@ -89,8 +90,8 @@ class Inspection:
             ("structure", str(self.structure)),
         ]
         if names := self._linking_names():
-            more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
-            lines.append(("linking", ", ".join(names[:MOST_LISTED]) + more))
+            more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+            lines.append(("linking", ", ".join(names[:MOST_NAMED]) + more))
         if self.structure.kind != "none":
             rows, columns = self._largest_block()
             lines.append(("largest block", f"{counted(rows, 'row')}, {counted(columns, 'column')}"))
@@ -121,7 +122,10 @@ class Inspection:
 
     def _explanation(self) -> str:
         if self.structure.kind not in _ENGINES:
-            return f"HiGHS will solve this model. No block engine applies, because {self.reason}."
+            return (
+                f"HiGHS will solve this model. The n-fold engine does not apply, because {self.reason}. "
+                "Nor were there scenarios, tied by a few columns, for the stochastic engine."
+            )
         engine, work = _ENGINES[self.structure.kind]
         return f"The {engine} engine will run. {work}{_IF_STALLED}"
 

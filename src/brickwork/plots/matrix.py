@@ -23,8 +23,8 @@ BLOCK_COLOUR, LINKING_COLOUR = "#1f4e79", "#e8590c"
 
 def matrix_figure(matrix: Matrix, layout: Layout, structure: Structure) -> Figure:
     """Entries are counted into cells, so time is linear and the picture's size is fixed."""
-    rows = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
-    columns = matrix.indices
+    rows: Ints = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+    columns: Ints = matrix.indices
     linking = (layout.row_blocks < 0)[rows] | (layout.column_blocks < 0)[columns]
     panels = [("As given", rows, columns, linking, matrix.shape)]
     if structure.kind != "none":
