@@ -1,4 +1,4 @@
-"""Time the published algorithms for integer programs: `python -m benchmarks.theory_sizes [WORD] [--seed N]`."""
+"""Time the algorithms of chapters 1 to 3: `python -m benchmarks.theory_sizes [WORD] [--seed N]`."""
 
 import argparse
 import shutil

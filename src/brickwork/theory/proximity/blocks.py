@@ -18,7 +18,7 @@ from brickwork.theory.lattice.graver import norm_bound
 from brickwork.theory.linear.mixtures import few_mixed
 from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
 from brickwork.theory.proximity.bounds import hull_distance_bound
-from brickwork.theory.proximity.boxes import extent, tight_box
+from brickwork.theory.proximity.boxes import divisibility_fails, extent, tight_box
 from brickwork.theory.proximity.leaves import IntegerBrick, Request
 from brickwork.theory.proximity.programme import Entry, Leaf, Window, tree_programme
 
@@ -51,6 +51,11 @@ class LinkedBlock:
         return tight_box(self.block)
 
     @cached_property
+    def _indivisible(self) -> bool:
+        """Without bounds to stop it, the window would have to reach the theorem's radius to show this."""
+        return any(None in ends for ends in self._box) and divisibility_fails(self.block)
+
+    @cached_property
     def _proved_radius(self) -> int:
         """By Thm 2.5, no load or column of some integer optimum is further from the relaxation's."""
         graver_norm = max(
@@ -69,6 +74,8 @@ class LinkedBlock:
         centre, _ = few_mixed(self.linked, mixture)
         if integral(centre):
             return centre
+        if self._indivisible:
+            return None
         priced = yield from self._priced(search)
         return (yield from self._round(cost, priced, centre, watcher))
 

@@ -1,5 +1,6 @@
 """The box that a block's equations leave for its integer points, and the list of those points."""
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from itertools import accumulate, pairwise
@@ -8,6 +9,7 @@ from gmpy2 import mpq
 
 from brickwork.theory.exact.program import ONLY_ZERO, Exact, Range
 from brickwork.theory.exact.rationals import ONE, Sparse, Vector
+from brickwork.theory.lattice.kernel import kernel_basis
 
 # Enough for a bound to travel from a row through its neighbours to a slack column.
 PASSES = 3
@@ -40,6 +42,15 @@ def tight_box(block: Exact) -> list[Range]:
         if box == before:
             break
     return box
+
+
+def divisibility_fails(block: Exact) -> bool:
+    """Whether a small block's equations have no integer solution even without the bounds."""
+    width = len(block.cost)
+    if width > MOST_LISTED_COLUMNS:
+        return False
+    rows = [[*(int(row.entries.get(j, 0)) for j in range(width)), int(row.target)] for row in block.rows]
+    return math.gcd(*(vector[-1] for vector in kernel_basis(rows, width + 1)[0])) != 1
 
 
 def integer_points(block: Exact) -> list[Vector] | None:

@@ -1,23 +1,24 @@
 """The binary-tree programme of Thm 2.11, with tables that hold only the loads that occur."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from operator import add
+from operator import add, le
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from brickwork.theory.exact.program import Range
-from brickwork.theory.exact.rationals import Vector
+from brickwork.theory.exact.rationals import Vector, ceil, floor
 from brickwork.theory.exact.results import OutOfReach
 from brickwork.theory.exact.rounds import Algorithm, least, together
 from brickwork.theory.exact.symbolic import Number
 from brickwork.theory.proximity.boxes import less
 
 # The entries that one pass may form: about ten seconds, and half a gigabyte.
-MOST_ENTRIES = 2_000_000
+MOST_ENTRIES = 1_500_000
 
 
 @dataclass
@@ -135,7 +136,7 @@ def _best_by_load(
     by_load: dict[tuple[int, ...], list[Entry]] = {}
     for entry in entries:
         by_load.setdefault(entry.load, []).append(entry)
-    groups = [group for load, group in by_load.items() if all(map(Range.holds, allowed, load))]
+    groups = [by_load[load] for load in filter(_inside(allowed), by_load)]
     best = [group[0] for group in groups if len(group) == 1]
     rivals = [group for group in groups if len(group) > 1]
     winners = yield from together(least([entry.excess for entry in group]) for group in rivals)
@@ -144,6 +145,14 @@ def _best_by_load(
         signs = yield [entry.excess - allowance for entry in best]
         window.priced_out |= 1 in signs
         best = [entry for entry, sign in zip(best, signs, strict=True) if sign <= 0]
-    near = [e for e in best if all(abs(a - b) <= window.radius for a, b in zip(e.load, centre, strict=True))]
+    in_window = _inside([Range(middle - window.radius, middle + window.radius) for middle in centre])
+    near = [entry for entry in best if in_window(entry.load)]
     window.clipped |= len(near) < len(best)
     return near
+
+
+def _inside(box: Sequence[Range]) -> Callable[[tuple[int, ...]], bool]:
+    """Tests the first loads, on plain integers, which compare several times faster."""
+    lows = [-math.inf if low is None else int(ceil(low)) for low, _ in box]
+    highs = [math.inf if high is None else int(floor(high)) for _, high in box]
+    return lambda load: all(map(le, lows, load)) and all(map(le, load, highs))
