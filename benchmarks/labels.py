@@ -48,6 +48,7 @@ def main() -> None:
     x, y = np.random.default_rng(arguments.seed).normal(size=(2, arguments.points))
     placers: dict[str, Callable[..., object]] = {
         "brickwork": partial(label, fontsize=FONT_SIZE),
+        "brickwork, no crossings": partial(label, fontsize=FONT_SIZE, crossings=False),
         "brickwork, no leaders": partial(label, fontsize=FONT_SIZE, leaders=False),
     }
     if find_spec("textalloc"):

@@ -27,7 +27,9 @@ ax.set(xlim=(-11, 31), ylim=(37.6, 56.4), xticks=[], yticks=[], aspect=1 / np.co
 credit = ax.text(-10.7, 46.5, "Data: GeoNames\nCC BY 4.0", color="grey", fontsize=8)
 
 names = [places[city]["name"] for city in cities]
-labels = brickwork.label(ax, x[cities], y[cities], names, priority=people[cities], avoid=credit, fontsize=7.5)
+labels = brickwork.label(
+    ax, x[cities], y[cities], names, people[cities], avoid=credit, crossings=False, fontsize=7.5
+)
 
 figure.savefig("labelled-map.png", dpi=130)
 print(f"{sum(text is not None for text in labels)} of {len(cities)} cities are labelled in labelled-map.png")

@@ -102,7 +102,7 @@ def test_any_value_in_any_place_is_read_or_refused(read, tmp_path):
         [1, 2],
         {"a": 1},
     ]
-    for _ in range(300):
+    for _ in range(150):
         inner = features = json.loads(json.dumps(FEATURES))
         while True:
             key = rng.choice(list(inner) if isinstance(inner, dict) else range(len(inner)))

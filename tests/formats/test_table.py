@@ -91,7 +91,7 @@ def test_a_row_that_is_only_called_total_stays(read):
         ("name,gain\na,9007199254740993\n", r"more digits than a double"),
         ("name,gian\na,1\n", r"no column 'gain' \(did you mean 'gian'\?\); the columns are 'name', 'gian'"),
         ("name,gain,gain\na,1,2\n", r"2 columns are named 'gain'"),
-        ("name,gain\nКиїв,1\n".encode("cp1251"), r"table.csv:2: .* --encoding"),
+        ("name,gain\nЖизнь,1\n".encode("cp1251"), r"table.csv:2: .* --encoding"),
         (workbook(a=ROWS, b=ROWS), r"choose one with --sheet"),
         (workbook(a=[*ROWS, ["Al", "n/a"]]), r"sheet 'a', row 6: 'gain' is 'n/a'"),
         (parquet()[:-9], r"damaged or cut short"),
@@ -107,7 +107,9 @@ def test_errors_name_the_place_and_the_cause(read, content, message):
 def test_hints_settle_what_a_file_does_not_show(read):
     assert read('name,gain\na,"1,234"\n', decimal=",").numbers("gain") == 1.234
     assert read('name,gain\na,"1,234"\n', decimal=".").numbers("gain") == 1234
-    assert read("name,gain\nКиїв,1\n".encode("cp1251"), encoding="cp1251").column("name")[0].as_py() == "Київ"
+    assert (
+        read("name,gain\nЖизнь,1\n".encode("cp1251"), encoding="cp1251").column("name")[0].as_py() == "Жизнь"
+    )
     assert len(read(workbook(a=ROWS, b=ROWS[:2]), sheet="B")) == 1
     with pytest.raises(InputError, match="not the name of a text encoding"):
         read(CLEAN, encoding="klingon")

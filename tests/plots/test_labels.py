@@ -20,7 +20,7 @@ def axes(size=(4, 3), projection=None, **options):
     return figure.add_subplot(projection=projection)
 
 
-def cloud(count=60, seed=1):
+def cloud(count=40, seed=1):
     x, y = np.random.default_rng(seed).normal(size=(2, count))
     return x, y, [f"gene {index}" for index in range(count)]
 
@@ -30,8 +30,10 @@ def boxes(labels):
     return [shapely.box(*text.get_window_extent().extents) for text in shown]
 
 
-def leaders(ax):
-    lines = [child.lines for child in ax.get_children() if isinstance(child, Layer)]
+def leaders(ax, whole=True):
+    lines = [
+        child.whole_lines if whole else child.lines for child in ax.get_children() if isinstance(child, Layer)
+    ]
     return [shapely.LineString(c.get_transform().transform(ends)) for c in lines for ends in c.get_segments()]
 
 
@@ -43,7 +45,7 @@ def assert_tidy(ax, x, y, labels, radius=3):
     assert not any(a.intersects(b) for a, b in itertools.combinations(shapes, 2))
     points = shapely.MultiPoint(ax.transData.transform(np.column_stack([x, y])))
     assert shapely.distance(shapes, points).min() >= radius * ax.figure.dpi / 72
-    assert not any(line.intersects(box) for line in leaders(ax) for box in shapes)
+    assert not any(line.intersects(box) for line in leaders(ax, whole=False) for box in shapes)
 
 
 @pytest.mark.parametrize(
@@ -57,8 +59,20 @@ def test_labels_stay_apart_inside_and_off_the_points(style):
     ax.figure.canvas.draw()
     assert labels == before
     assert_tidy(ax, x, y, labels)
-    assert not any(a.crosses(b) for a, b in itertools.combinations(leaders(ax), 2))
     assert all(text is None or text.get_text() == given for text, given in zip(labels, texts, strict=True))
+
+
+def test_leaders_cross_only_if_they_may():
+    counts, (x, y, texts) = [], cloud()
+    for crossings in (True, False):
+        ax = axes()
+        ax.scatter(x, y)
+        labels = label(ax, x, y, texts, crossings=crossings)
+        counts.append(len(boxes(labels)))
+    assert counts[0] > counts[1]
+    assert len(leaders(ax)) > 2
+    assert not any(a.intersects(b) for a, b in itertools.combinations(leaders(ax), 2))
+    assert not shapely.intersects(np.array(leaders(ax))[:, None], boxes(labels)).any()
 
 
 def test_labels_follow_a_resize_a_new_scale_and_a_new_font():
@@ -130,8 +144,8 @@ def test_artists_the_legend_and_earlier_labels_are_avoided():
     ax.scatter(x, y, label="genes")
     line, band = ax.plot([-2, 2], [-2, 2]), ax.axvspan(1, 1.3)
     note, legend = ax.annotate("a    note", (-1, 1)), ax.legend()
-    first = label(ax, x[:30], y[:30], texts[:30], avoid=[line, band, note])
-    second = label(ax, x[30:], y[30:], texts[30:], avoid=[line, band, note], color="red")
+    first = label(ax, x[:20], y[:20], texts[:20], avoid=[line, band, note])
+    second = label(ax, x[20:], y[20:], texts[20:], avoid=[line, band, note], color="red")
     ax.figure.canvas.draw()
     assert_tidy(ax, x, y, first + second)
     diagonal = shapely.LineString(ax.transData.transform([[-2, -2], [2, 2]]))

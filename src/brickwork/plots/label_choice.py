@@ -7,6 +7,7 @@ from brickwork.packs import pack
 from brickwork.plots.label_positions import (
     NEAR,
     NOWHERE,
+    SHORT,
     Positions,
     boxes_meet,
     lines_cross,
@@ -25,10 +26,13 @@ ENOUGH_GAP = 0.005
 
 
 class Choice:
-    """`free[point, position]` says where a label would be clear of everything but other labels."""
+    """`free[point, position]` says where a label would be clear of everything but other labels.
 
-    def __init__(self, positions: Positions, free: Flags, priority: Floats) -> None:
-        self.positions, self.free, self.priority = positions, free, priority
+    With `crossings`, leaders may pass behind labels and over each other when nothing else is left.
+    """
+
+    def __init__(self, positions: Positions, free: Flags, priority: Floats, crossings: bool) -> None:
+        self.positions, self.free, self.priority, self.crossings = positions, free, priority, crossings
         self.chosen = np.full(len(free), NOWHERE)
         self.boxes, self.leaders, self.spans = np.full((3, len(free), 4), np.nan)
         self._markers = marker_boxes(positions.anchors, positions.radii)
@@ -39,18 +43,20 @@ class Choice:
     def solve(self, time_limit: float | None) -> None:
         self._pack_near(time_limit)
         self._move_up()
-        self._fill()
-        if self._move_up():
-            self._fill()
+        self._fill(crossings=False)
+        if self._move_up() or self.crossings:
+            self._fill(self.crossings)
 
     def keep(self, chosen: Ints) -> None:
         """Take the positions of an earlier choice where they still fit, and find others for the rest."""
         for point in self.order[chosen[self.order] != NOWHERE]:
             wanted = chosen[point : point + 1]
-            if self.free[point, wanted[0]] and not self._blockers(point, wanted)[1].any():
+            if self.free[point, wanted[0]] and not self._blockers(point, wanted, self.crossings)[1].any():
                 self._put(point, wanted[0])
         if (self.chosen != chosen).any():
-            self._fill()
+            self._fill(crossings=False)
+            if self.crossings:
+                self._fill(crossings=True)
 
     def _pack_near(self, time_limit: float | None) -> None:
         points, positions = np.nonzero(self.free[:, :NEAR])
@@ -70,19 +76,21 @@ class Choice:
         for point in self.order[self.chosen[self.order] > 0]:
             positions = self._best_first(point)
             if len(better := positions[: np.argmax(positions == self.chosen[point])]):
-                vacant = better[~self._blockers(point, better)[1].any(axis=1)]
+                vacant = better[~self._blockers(point, better, False)[1].any(axis=1)]
                 if len(vacant):
                     self._put(point, vacant[0])
                     moved = True
         return moved
 
-    def _fill(self) -> None:
+    def _fill(self, crossings: bool) -> None:
         """Place the missing labels, if need be instead of less important ones, whose turn comes later."""
         for point in self.order:
             if self.chosen[point] != NOWHERE:
                 continue
-            positions = self._best_first(point)
-            others, blocked = self._blockers(point, positions)
+            positions = np.flatnonzero(self.free[point]) if crossings else self._best_first(point)
+            if not len(positions):
+                continue
+            others, blocked = self._blockers(point, positions, crossings)
             loss = (blocked * np.where(self.priority[others] < self.priority[point], 1, len(self.free))).sum(
                 1
             )
@@ -93,9 +101,11 @@ class Choice:
                 self._put(point, positions[best])
 
     def _best_first(self, point: int) -> Ints:
-        """The free positions. A leader that passes over another marker comes last: it could mean either."""
+        """The free positions nearby. A leader that passes over another marker comes last: it could mean either."""
+        if not self.free[point, :SHORT].any():
+            return np.zeros(0, np.int64)
         if point not in self._ranked:
-            positions, markers = np.flatnonzero(self.free[point]), self._markers
+            positions, markers = np.flatnonzero(self.free[point, :SHORT]), self._markers
             leaders = self.positions.leaders(np.full(len(positions), point), positions)
             own = markers[point : point + 1]
             nearby = boxes_meet(_around(own, leaders), markers)[0] & ~boxes_meet(own, markers)[0]
@@ -103,18 +113,24 @@ class Choice:
             self._ranked[point] = positions[np.argsort(passes, kind="stable")]
         return self._ranked[point]
 
-    def _blockers(self, point: int, positions: Ints) -> tuple[Ints, Flags]:
+    def _blockers(self, point: int, positions: Ints, crossings: bool) -> tuple[Ints, Flags]:
         """The labels nearby, and for each position which of them are in its way."""
         points = np.full(len(positions), point)
-        boxes, leaders = self.positions.padded(points, positions), self.positions.leaders(points, positions)
+        boxes = self.positions.padded(points, positions)
+        leaders = boxes[:0] if crossings else self.positions.leaders(points, positions)
         others = np.flatnonzero(boxes_meet(_around(boxes, leaders), self.spans)[0])
         others = others[others != point]
         blocked = boxes_meet(boxes, self.boxes[others])
-        if (self.chosen[others] >= NEAR).any():
-            blocked |= lines_meet_boxes(self.leaders[others], boxes).T
-            blocked |= lines_cross(leaders, self.leaders[others])
-        if positions.max() >= NEAR:
-            blocked |= lines_meet_boxes(leaders, self.boxes[others])
+        if crossings:
+            return others, blocked
+        # Most positions have failed by now. What else is in their way matters only if it can be displaced.
+        open_ = ~blocked[:, self.priority[others] >= self.priority[point]].any(axis=1)
+        boxes, leaders = boxes[open_], leaders[open_]
+        if (positions[open_] >= NEAR).any():
+            blocked[open_] |= lines_meet_boxes(leaders, self.boxes[others])
+        if open_.any() and (led := self.chosen[others] >= NEAR).any():
+            lines = self.leaders[others[led]]
+            blocked[np.ix_(open_, led)] |= lines_meet_boxes(lines, boxes).T | lines_cross(leaders, lines)
         return others, blocked
 
     def _put(self, point: int, position: int) -> None:

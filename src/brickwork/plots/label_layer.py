@@ -14,13 +14,23 @@ from matplotlib.text import Text
 from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.plots.label_choice import Choice
 from brickwork.plots.label_obstacles import Obstacles, marker_radii, to_points
-from brickwork.plots.label_positions import ALL, NEAR, NOWHERE, Positions, lines_meet_boxes, marker_boxes
+from brickwork.plots.label_positions import (
+    NEAR,
+    NOWHERE,
+    SHORT,
+    Positions,
+    lines_meet_boxes,
+    marker_boxes,
+    outside,
+)
 from brickwork.plots.label_texts import Texts
 
 # Points that have moved less than this, in typographic points, keep their labels' positions.
 UNMOVED = 1.0
 # Thin and pale enough not to be taken for data.
-LEADER_WIDTH, LEADER_ALPHA = 0.5, 0.6
+LEADER_WIDTH, LEADER_ALPHA = 0.5, 0.55
+# Behind a label, a leader can just be followed, and does not strike the text out.
+BEHIND_ALPHA = 0.18
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Options:
     avoid: Sequence[Artist]
     marker_size: float | None
     leaders: bool
+    crossings: bool
     time_limit: float | None
 
 
@@ -40,20 +51,24 @@ class Layer(Artist):
         self.ax, self.texts, self.options = texts.ax, texts, options
         self.set_zorder(math.nextafter(texts.probe.get_zorder(), -math.inf))
         self.set_in_layout(False)
-        self.lines = LineCollection([], colors=[texts.probe.get_color()], lw=LEADER_WIDTH, alpha=LEADER_ALPHA)
-        self.lines.set_figure(self.ax.figure)
+        self.whole_lines, self.lines = (
+            LineCollection([], colors=[texts.probe.get_color()], linewidths=LEADER_WIDTH, alpha=alpha)
+            for alpha in (BEHIND_ALPHA, LEADER_ALPHA)
+        )
+        for lines in self.get_children():
+            lines.set_figure(self.ax.figure)
         self.boxes = self.leaders = np.zeros((0, 4))
         # The anchors and the size of the axes at the last search, and the positions that it chose.
         self._plan: tuple[Floats, Ints] | None = None
 
     def get_children(self) -> list[Artist]:
-        return [self.lines]
+        return [self.whole_lines, self.lines]
 
     def draw(self, renderer: RendererBase) -> None:
         if self.get_visible():
             new = self.arrange(renderer)
             # The axes listed their children before these were made.
-            for artist in (self.lines, *new):
+            for artist in (*self.get_children(), *new):
                 artist.draw(renderer)
         self.stale = False
 
@@ -70,19 +85,24 @@ class Layer(Artist):
         extents = self.texts.extents(points, renderer)
         font_size = self.texts.probe.get_fontproperties().get_size_in_points()
         positions = Positions(anchors, radii, extents[:, 2:] - extents[:, :2], font_size)
-        free = np.zeros((len(anchors), ALL if self.options.leaders else NEAR), bool)
+        far = positions.within_reach(obstacles.size) if self.options.crossings else SHORT
+        free = np.zeros((len(anchors), far if self.options.leaders else NEAR), bool)
         for position in range(free.shape[1]):
             where = points, np.full(len(points), position)
             free[points, position] = obstacles.clear(positions.boxes(*where))
             for layer in earlier:
                 open_ = points[free[points, position]]
                 free[open_, position] = layer.leaves_room(positions, open_, np.full(len(open_), position))
-        chosen = self._choose(Choice(positions, free, self.options.priority), obstacles.size)
+        chosen = self._choose(
+            Choice(positions, free, self.options.priority, self.options.crossings), obstacles.size
+        )
         points = np.flatnonzero(chosen != NOWHERE)
         self.boxes = positions.padded(points, chosen[points])
         self.leaders = positions.leaders(points, chosen[points])[chosen[points] >= NEAR]
-        self.lines.set_segments(list(self.leaders.reshape(-1, 2, 2)))
-        self.lines.set_transform(to_points(self.ax).inverted())
+        self.lines.set_segments(outside(self.leaders, self.boxes))
+        self.whole_lines.set_segments(list(self.leaders.reshape(-1, 2, 2)))
+        for lines in self.get_children():
+            lines.set_transform(to_points(self.ax).inverted())
         corners = positions.boxes(points, chosen[points])[:, :2]
         return self.texts.show(points, corners - anchors[points] - extents[points, :2])
 

@@ -12,7 +12,7 @@ GAP = 2.0
 # Around each label, across and up. Two words on a line need a space; lines have room of their own.
 PADDING = np.array([1.0, 0.25])
 # From marker to label, in font sizes. The first is the shortest line that still reads as a leader.
-LEADER_LENGTHS = (1.0, 1.8, 2.8, 4.0)
+LEADER_LENGTHS = (1.0, 1.8, 2.8, 4.0, 5.5, 7.0, 9.0, 11.0, 13.0)
 LEADER_DIRECTIONS = 16
 
 # The cartographers' order: the corners before the sides, right before left, above before below.
@@ -28,7 +28,10 @@ _NEAR_WAYS = _COMPASS * np.where(_COMPASS.all(axis=1, keepdims=True), (1, 0.25),
 _WAYS = np.vstack([_NEAR_WAYS, *[_AROUND] * len(LEADER_LENGTHS)])
 _LENGTHS = np.concatenate([np.zeros(NEAR), np.repeat(LEADER_LENGTHS, LEADER_DIRECTIONS)])
 _SIDES = np.vstack([_COMPASS, *[np.round(_AROUND)] * len(LEADER_LENGTHS)])
-ALL = len(_WAYS)
+# Longer leaders seldom find a way between the labels, so they are tried only where they may cross them.
+SHORT = NEAR + 4 * LEADER_DIRECTIONS
+# As a share of the axes' longer side. The eye loses a longer line.
+LONGEST_LEADER = 0.2
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,10 @@ class Positions:
     radii: Floats  # of the markers
     sizes: Floats  # of the texts
     font_size: float
+
+    def within_reach(self, size: Floats) -> int:
+        """How many positions there are on axes of this size."""
+        return max(int((_LENGTHS * self.font_size <= LONGEST_LEADER * size.max()).sum()), SHORT)
 
     def _joints(self, points: Ints, positions: Ints) -> Floats:
         distance = self.radii[points] + GAP + self.font_size * _LENGTHS[positions]
@@ -78,6 +85,19 @@ def lines_meet_boxes(lines: Floats, boxes: Floats) -> Flags:
     distance = np.abs((u - x) * (bottom + top - 2 * y) - (v - y) * (left + right - 2 * x))
     across: Flags = distance <= np.abs(u - x) * (top - bottom) + np.abs(v - y) * (right - left)
     return across & boxes_meet(spans(lines), boxes)
+
+
+def outside(lines: Floats, boxes: Floats) -> list[Floats]:
+    """The pieces of the lines that lie in none of these disjoint boxes, each as a pair of ends."""
+    pieces = []
+    for line, met in zip(lines, lines_meet_boxes(lines, boxes), strict=True):
+        start, step = line[:2], line[2:] - line[:2]
+        moving = step != 0
+        sides = (boxes[met].reshape(-1, 2, 2) - start)[:, :, moving] / step[moving]
+        enters, leaves = np.sort(sides.min(axis=1).max(axis=1)), np.sort(sides.max(axis=1).min(axis=1))
+        spells = np.column_stack([np.append(0, leaves), np.append(enters, 1)])
+        pieces += list(start + spells[spells[:, 0] < spells[:, 1], :, None] * step)
+    return pieces
 
 
 def lines_cross(first: Floats, second: Floats) -> Flags:

@@ -31,6 +31,7 @@ def label(
     avoid: "Artist | Iterable[Any]" = (),
     marker_size: float | None = None,
     leaders: bool = True,
+    crossings: bool = True,
     time_limit: float | None = 1,
     **style: Any,
 ) -> "list[Text | None]":
@@ -55,6 +56,8 @@ def label(
         The width to keep clear at each point, in typographic points. The default is that of its marker.
     leaders
         Whether a label without room beside its point may stand further off, with a line to it.
+    crossings
+        Whether such lines may, as a last resort, pass behind other labels and cross each other.
     time_limit
         Seconds for each search, or None. Measuring the texts comes on top.
     **style
@@ -96,7 +99,7 @@ def label(
     if marker_size is not None and not (isinstance(marker_size, Real) and 0 <= marker_size < math.inf):
         raise InputError(f"marker_size must be a number that is not negative, not {marker_size!r}")
     Settings(time_limit=time_limit)
-    options = Options(ranks, _artists(avoid), marker_size, bool(leaders), time_limit)
+    options = Options(ranks, _artists(avoid), marker_size, bool(leaders), bool(crossings), time_limit)
     layer = Layer(Texts(ax, xy, strings, _style(style)), options)
     _settle(ax)
     canvas = ax.figure.canvas
