@@ -10,12 +10,27 @@ if TYPE_CHECKING:
     from brickwork.model.errors import InputError
     from brickwork.model.program import Program
     from brickwork.model.result import Result, Status
+    from brickwork.model.stochastic import StochasticProgram
+    from brickwork.model.two_stage import two_stage
     from brickwork.packs import pack
     from brickwork.plots.labels import label
     from brickwork.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Program", "Result", "Status", "allocate", "label", "milp", "pack", "read", "solve"]
+__all__ = [
+    "InputError",
+    "Program",
+    "Result",
+    "Status",
+    "StochasticProgram",
+    "allocate",
+    "label",
+    "milp",
+    "pack",
+    "read",
+    "solve",
+    "two_stage",
+]
 
 # Names load on first use, so that `brickwork --help` does not wait for NumPy and HiGHS.
 _HOMES = {
@@ -23,12 +38,14 @@ _HOMES = {
     "Program": "model.program",
     "Result": "model.result",
     "Status": "model.result",
+    "StochasticProgram": "model.stochastic",
     "allocate": "adapters.allocation.allocating",
     "label": "plots.labels",
     "milp": "adapters.scipy",
     "pack": "packs",
     "read": "formats.reading",
     "solve": "solving",
+    "two_stage": "model.two_stage",
 }
 
 if not TYPE_CHECKING:
