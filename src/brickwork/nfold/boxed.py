@@ -57,9 +57,6 @@ class BoxedProgram:
         self._program.add_rows(np.full(len(limits), -np.inf), limits, entries)
         return first + np.arange(len(limits))
 
-    def bound_column(self, column: int, lower: float, upper: float) -> None:
-        self._program.set_column_bounds(self._first + column, lower, upper)
-
     def solve(self) -> Floats | None:
         """The prices, or None if every price in the box leaves a ray that pays."""
         if not self._program.solve():

@@ -5,22 +5,21 @@ from functools import cached_property
 import numpy as np
 
 from brickwork._kernels import count_states, list_points, points_within, reduced_costs
-from brickwork.model.arrays import Floats, Ints
+from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.blocks import Blocks
 from brickwork.nfold.linking import LinkingRows, typical_size
 from brickwork.nfold.opaque import OpaqueBricks
 from brickwork.nfold.table import Table
 from brickwork.nfold.twins import Twins
-from brickwork.search.state import Search
+from brickwork.search.state import Search, Stalled
 from brickwork.structure.detection import Decomposition
 
-# A brick is listed if it has at most this many points; more if there are few bricks, up to this total.
+# Beyond this many points, a dynamic programme prices a brick faster than its list.
 LISTED_POINTS = 1_000
-MOST_LISTED_POINTS = 20_000
-CHEAP_TOTAL = 5_000_000
 # A brick with no dynamic programme is worth a longer list, because its other way is a call of HiGHS.
-LAST_RESORT_FACTOR = 20
+MOST_LISTED_POINTS = 200_000
+LONG_LISTS_IN_ALL = 5_000_000
 # At about 100 bytes a point, the table stays within a few GiB.
 LARGEST_TABLE = 40_000_000
 SIZE_SAMPLE = 64
@@ -41,18 +40,12 @@ class Catalog:
         self.cost_scale = typical_size(search.program.cost)
         self.blocks = Blocks.of(search.program, decomposition, self.linking)
         self.twins = Twins.of(self.blocks, self.workers)
-        models = self.twins.models
-        points = int(np.clip(CHEAP_TOTAL // len(models), LISTED_POINTS, MOST_LISTED_POINTS))
-        self.table, large = self._listed(models, points)
-        self.programmed, rest = large, large
-        if len(large):
-            most_states = min(MOST_STATES, MOST_STATES_IN_ALL / len(large))
-            fits = np.isfinite(count_states(self.blocks, large, most_states, self.workers))
-            self.programmed, rest = large[fits], large[~fits]
-        if len(rest) and (more := min(LAST_RESORT_FACTOR * points, CHEAP_TOTAL // len(rest))) > points:
-            longer, rest = self._listed(rest, more)
-            self.table = self.table.followed_by(longer)
-        self.first_programmed = self.table.kinds
+        self.table, large = self._listed(self.twins.models, LISTED_POINTS)
+        # A few large bricks are listed too, if that spares a much larger table from growing in every round.
+        self.programmed, rest = self._with_programmes(self._list_longer(large, len(self.table.cost)))
+        rest = self._list_longer(rest, LONG_LISTS_IN_ALL)
+        self.listed_kinds = self.table.kinds
+        self.programmed_kinds: Ints = self.listed_kinds + np.arange(len(self.programmed))
         self.opaque = OpaqueBricks(self.blocks, self.twins, rest, search)
         self._priced_at: Floats | None = None
 
@@ -84,7 +77,7 @@ class Catalog:
             # With fewer bricks than rows, one point of each would take many rounds to fill a basis.
             several = min(2 * len(self.linking) // len(self.programmed), 20)
             found, _ = self._programmed_points(prices, np.inf if several > 1 else 0.0, max(several, 1))
-            self._add_cheaper(found, self._programmed_kinds, prices)
+            self._add_cheaper(found, self.programmed_kinds, prices)
             self._priced_at = prices
         if len(self.opaque):
             self._add_cheaper(self.opaque.cheapest(prices), self.opaque.kinds, prices)
@@ -93,16 +86,19 @@ class Catalog:
     def widen(self, prices: Floats, allowance: float, most_points: int) -> float:
         """Add the programmed bricks' points near their cheapest. Returns the allowance with none missing."""
         found, complete = self._programmed_points(prices, allowance, most_points)
-        kinds = self._programmed_kinds
+        kinds = self.programmed_kinds
         fresh = np.flatnonzero(self.table.unlike(found, kinds))
         self.table = self.table.with_options(found, fresh, kinds[found.kind_of(fresh)])
         return float(complete.min())
 
-    @property
-    def _programmed_kinds(self) -> Ints:
-        return self.first_programmed + np.arange(len(self.programmed))
+    def keep_programmed(self, kept: Flags) -> None:
+        """Stop pricing the others, and price these afresh."""
+        self.programmed, self.programmed_kinds = self.programmed[kept], self.programmed_kinds[kept]
+        self._priced_at = None
 
     def _add_cheaper(self, found: Table, kinds: Ints, prices: Floats) -> None:
+        if not found.sizes.all():
+            raise Stalled("a brick has no point within its narrowed bounds")
         known = reduced_costs(self.table, prices, self.workers)[2][kinds]
         reduced, _, least, _ = reduced_costs(found, prices, self.workers)
         cheaper = np.flatnonzero(reduced < np.repeat(known - least, found.sizes))
@@ -112,6 +108,19 @@ class Catalog:
     def _programmed_points(self, prices: Floats, allowance: float, most: int) -> tuple[Table, Floats]:
         arrays, complete = points_within(self.blocks, self.programmed, prices, allowance, most, self.workers)
         return Table.from_kernel(arrays, self.blocks, self.twins), complete
+
+    def _with_programmes(self, bricks: Ints) -> tuple[Ints, Ints]:
+        """The bricks with a dynamic programme of bearable size, and the others."""
+        most_states = min(MOST_STATES, MOST_STATES_IN_ALL / max(len(bricks), 1))
+        fits = np.isfinite(count_states(self.blocks, bricks, most_states, self.workers))
+        return bricks[fits], bricks[~fits]
+
+    def _list_longer(self, bricks: Ints, in_all: int) -> Ints:
+        """List those that stay within their share of `in_all` points, and return the others."""
+        if len(bricks) and (points := min(in_all // len(bricks), MOST_LISTED_POINTS)) > LISTED_POINTS:
+            longer, bricks = self._listed(bricks, points)
+            self.table = self.table.followed_by(longer)
+        return bricks
 
     def _listed(self, bricks: Ints, most_points: int) -> tuple[Table, Ints]:
         """The table of the bricks that are small enough, and the other bricks."""

@@ -1,66 +1,130 @@
-"""Solutions for many linking rows: round one column of the master up, generate columns, and repeat."""
+"""Solutions for many linking rows: fix some of the master's options, generate columns for the rest, repeat."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.tolerances import INTEGRALITY
+from brickwork.nfold.catalog import Catalog
+from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.master import Master, NoFinitePrices
+from brickwork.nfold.segments import heads
 from brickwork.nfold.solution import offer
+from brickwork.nfold.table import Table
 from brickwork.search.state import Stalled
 
-# A step tries this many columns for one that leaves a better solution possible.
+# A step tries this many options for one that leaves a better solution possible.
 CANDIDATES = 4
 # Each dive has the last one's solution to beat, which steers it elsewhere.
 MOST_DIVES = 3
 
 
-def dive(master: Master) -> None:
-    """Afterwards the master is no longer at its optimum."""
-    search, radius = master.catalog.search, master.radius
-    with suppress(NoFinitePrices, Stalled):
-        for _ in range(MOST_DIVES):
-            known, dive = search.best, _Dive(master, radius)
-            while not search.done and dive.step():
-                pass
-            if search.done or search.best == known:
-                return
-            dive.release()
+@dataclass(frozen=True)
+class _Fixed:
+    table: Table
+    options: Ints
+    amounts: Floats
 
 
-class _Dive:
-    def __init__(self, master: Master, radius: float) -> None:
-        self.master, self.radius = master, radius
-        self.least: dict[int, float] = {}  # by column
+def dive(root: Master) -> None:
+    search = root.catalog.search
+    for _ in range(MOST_DIVES):
+        known = search.best
+        if steps := _descend(root):
+            offer(_joined(steps, root.catalog.table), root.catalog)
+        if search.done or search.best == known:
+            return
 
-    def step(self) -> bool:
-        """Tell whether another step can follow."""
-        master = self.master
-        amounts = master.box.amounts
-        whole = np.floor(amounts + INTEGRALITY)
-        if not offer(master.choice.rounded(), master.catalog).any() and master.catalog.search.done:
-            return False
-        fractions = amounts - whole
-        candidates = np.argsort(-fractions, kind="stable")[:CANDIDATES]
-        for column in np.flatnonzero(whole):
-            self._hold(column, whole[column])
-        for column in candidates[fractions[candidates] > INTEGRALITY]:
-            self._hold(column, whole[column] + 1)
-            if self._optimise():
-                return True
-            self._hold(column, whole[column])
-        return False
 
-    def release(self) -> None:
-        for column in self.least:
-            self._hold(column, 0.0)
-        self._optimise()
+def _descend(master: Master) -> list[_Fixed]:
+    """What each step fixed, or nothing after a dead end."""
+    steps: list[_Fixed] = []
+    while True:
+        table = master.reference.table
+        options, weights = master.choice.weights(np.arange(table.kinds))
+        options, weights = options[weights > INTEGRALITY], weights[weights > INTEGRALITY]
+        if (np.abs(weights - np.rint(weights)) <= INTEGRALITY).all():
+            return [*steps, _Fixed(table, options, np.rint(weights))]
+        for fixed in _candidates(table, options, weights):
+            if deeper := _after(master, fixed):
+                steps.append(fixed)
+                master = deeper
+                break
+        else:
+            return []
 
-    def _optimise(self) -> bool:
-        catalog, self.master.radius = self.master.catalog, self.radius
-        return self.master.optimise(min(catalog.search.target, catalog.dearest))
 
-    def _hold(self, column: int | np.integer, least: float) -> None:
-        if self.least.get(int(column), 0.0) != least:
-            self.least[int(column)] = least
-            self.master.hold(int(column), least)
+def _candidates(table: Table, options: Ints, weights: Floats) -> Iterator[_Fixed]:
+    """All whole copies at once, and else one copy of a much-taken option. Idle copies stay free."""
+    busy = np.diff(table.usage.indptr)[options] > 0
+    options, weights = options[busy], weights[busy]
+    whole = np.floor(weights + INTEGRALITY)
+    if whole.sum() > 1:
+        yield _Fixed(table, options[whole > 0], whole[whole > 0])
+    for place in np.argsort(-weights, kind="stable")[:CANDIDATES]:
+        yield _Fixed(table, options[place : place + 1], np.ones(1))
+
+
+def _after(master: Master, fixed: _Fixed) -> Master | None:
+    try:
+        deeper = Master(_residual(master.catalog, fixed), master.pricing.prices, master.radius)
+        deeper.optimise()
+    except (NoFinitePrices, Stalled):
+        return None
+    return deeper
+
+
+def _residual(catalog: Catalog, fixed: _Fixed) -> Catalog:
+    """The copies that are left, without the points that no longer fit. Its bounds go to a search of its own."""
+    table, program, rest = fixed.table, catalog.search.program, copy(catalog)
+    rest.dearest = min(catalog.dearest, catalog.search.target)
+    rest.search = copy(catalog.search)
+    rest.search.program = program._with(offset=program.offset + table.cost[fixed.options] @ fixed.amounts)
+    used = table.usage[fixed.options].T @ fixed.amounts
+    rest.linking = replace(
+        catalog.linking, lower=catalog.linking.lower - used, upper=catalog.linking.upper - used
+    )
+    rest.blocks = replace(catalog.blocks, upper=_useful_upper(rest))
+    count = table.count - np.bincount(table.kind_of(fixed.options), fixed.amounts, table.kinds)
+    points = table.points
+    too_much = np.flatnonzero(points.data > rest.blocks.upper[points.indices])
+    fits = np.repeat(count > 0, table.sizes)
+    fits[np.searchsorted(points.indptr, too_much, side="right") - 1] = False
+    fits[table.starts[:-1]] = True
+    rest.table = replace(table.only(fits), count=count)
+    rest.keep_programmed(count[catalog.programmed_kinds] > 0)
+    return rest
+
+
+def _useful_upper(catalog: Catalog) -> Floats:
+    """No integer column needs to do more than fill a row that only counts upwards."""
+    blocks, linking = catalog.blocks, catalog.linking
+    entries = blocks.linking.tocoo()
+    columns, rows = entries.coords
+    counting = np.bincount(rows, (entries.data < 0) | (blocks.lower[columns] < 0), len(linking)) == 0
+    most = np.where(
+        np.isfinite(linking.upper[rows]),
+        np.floor(linking.upper[rows] / entries.data + INTEGRALITY),
+        np.ceil(linking.lower[rows] / entries.data - INTEGRALITY),
+    )
+    covers_more = np.isinf(linking.upper[rows]) & (np.diff(blocks.linking.indptr)[columns] > 1)
+    limited = counting[rows] & blocks.integer[columns] & ~covers_more
+    upper = blocks.upper.copy()
+    np.minimum.at(upper, columns[limited], np.maximum(most, blocks.lower[columns])[limited])
+    return upper
+
+
+def _joined(steps: list[_Fixed], table: Table) -> Choice:
+    """The steps' options appended to the table, and taken in their amounts."""
+    kinds, ranks = [], []
+    for step in steps:
+        kinds.append(own := step.table.kind_of(step.options))
+        first = heads(own)
+        ranks.append(table.sizes[own] + np.arange(len(own)) - np.flatnonzero(first)[np.cumsum(first) - 1])
+        table = table.with_options(step.table, step.options, own)
+    options = table.starts[np.concatenate(kinds)] + np.concatenate(ranks)
+    amounts = np.concatenate([step.amounts for step in steps])
+    return Choice.of(Reference.of(table, table.starts[:-1]), options, amounts)

@@ -69,7 +69,7 @@ def _narrowed(catalog: Catalog, pricing: Pricing) -> Program | None:
     program, table, blocks = catalog.search.program, pricing.table, catalog.blocks
     open_options = (pricing.reduced < catalog.search.best - pricing.bound) | table.blends
     decided = np.add.reduceat(open_options, table.starts[:-1], dtype=int) == 1
-    decided[catalog.first_programmed :] = False
+    decided[catalog.listed_kinds :] = False
     decided &= (table.count == 1) & (np.bincount(table.owner)[table.owner] == 1)
     if not decided.any():
         return None

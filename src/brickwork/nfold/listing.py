@@ -24,10 +24,10 @@ MOST_NEAR_COPIES = 32
 class Listing:
     """Rounds of growing size. Rows without a price are left out until a solution misses them."""
 
-    def __init__(self, cores: Cores) -> None:
+    def __init__(self, cores: Cores, most_moves: int) -> None:
         self.cores, self.catalog, self.search = cores, cores.catalog, cores.catalog.search
         self.sets = FIRST_SETS
-        self._moves = FIRST_MOVES
+        self._moves, self._most_moves = FIRST_MOVES, most_moves
         linking = self.catalog.linking
         self._watched = (cores.pricing.prices != 0) | (linking.lower == linking.upper)
         self._spent = False
@@ -73,13 +73,16 @@ class Listing:
             self._watch()
         elif proved < min(wanted, total):
             self.sets *= GROWTH
-            if self._ties_crowd(proved) and not self.core.exhaustive and self._moves < self.sets // GROWTH:
+            if self._ties_crowd(proved) and self._can_grow and self._moves < self.sets // GROWTH:
                 self._grow()
-        elif self.core.exhaustive or total <= proved or self._moves > GROWTH**2 * self.sets:
-            self._spent = self.core.exhaustive or total <= proved
-            self.sets *= GROWTH
-        else:
+        elif self._can_grow and total > proved:
             self._grow()
+        else:
+            self._spent = True
+
+    @property
+    def _can_grow(self) -> bool:
+        return not self.core.exhaustive and GROWTH * self._moves <= self._most_moves
 
     @property
     def _reach(self) -> float:

@@ -48,37 +48,26 @@ class Master:
     def choice(self) -> Choice:
         return Choice.of(self.reference, self.options, np.maximum(self.box.amounts, 0))
 
-    @property
-    def value(self) -> float:
-        return self.reference.cost + self.box.objective + self.catalog.search.program.offset
-
-    def optimise(self, cutoff: float = math.inf) -> bool:
-        """Find the best prices, and a choice with at most one split brick for each row (Lemma 2.6).
-
-        Returns False as soon as it is plain that the choice would cost more than `cutoff`.
-        """
+    def optimise(self) -> None:
+        """Find the best prices, and a choice with at most one split brick for each row (Lemma 2.6)."""
         for _ in range(MOST_ROUNDS):
             self.box.place(self.pricing.prices, self.radius)
             prices = self.box.solve()
             if prices is not None:
                 pricing = Pricing.at(prices, self.catalog)
-                settled = not self.extend(pricing)
+                settled = not self._extend(pricing)
                 if pricing.bound > self.pricing.bound or settled:
                     self._accept(pricing)
                 if not settled:
                     continue
-                if self.value > cutoff or not self.box.pressed:
-                    return self.value <= cutoff
+                if not self.box.pressed:
+                    return
             self.radius *= RADIUS_GROWTH
             if self.radius > LARGEST_RADIUS:
                 raise NoFinitePrices(rays_pay=prices is None)
         raise Stalled("the prices do not settle")
 
-    def hold(self, column: int, least: float) -> None:
-        table = self.reference.table
-        self.box.bound_column(column, least, table.count[table.kind_of(self.options[column])])
-
-    def extend(self, pricing: Pricing) -> bool:
+    def _extend(self, pricing: Pricing) -> bool:
         """Add the options that are cheaper than all that the master has of their kind, if there are any."""
         table, reduced = pricing.table, pricing.reduced
         self.options = self.reference.table.into(table, self.options)
@@ -86,7 +75,7 @@ class Master:
         had = reduced[self.reference.base]
         np.minimum.at(had, table.kind_of(self.options), reduced[self.options])
         least_gain = LEAST_GAIN * self.catalog.cost_scale
-        kinds = np.flatnonzero(had > least_gain)
+        kinds = np.flatnonzero((had > least_gain) & (table.count > 0))
         options = positions(table.starts[kinds], table.sizes[kinds])
         loss = reduced[options] - np.repeat(had[kinds], table.sizes[kinds])
         gaining = np.flatnonzero(loss < -least_gain)

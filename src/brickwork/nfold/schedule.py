@@ -3,6 +3,7 @@
 import numpy as np
 
 from brickwork.nfold.branching import branch_on
+from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
 from brickwork.nfold.diving import dive
 from brickwork.nfold.listing import Listing
@@ -11,26 +12,40 @@ from brickwork.nfold.master import Master
 # Column generation, with few kinds for each row, leaves most bricks split, and only a dive rounds that.
 DIVING_KINDS_PER_ROW = 2
 # The longest list grows with the program, because so does the time that HiGHS would need instead.
-SETS_PER_OPTION = 64
-LEAST_SETS, MOST_SETS = 2**14, 2**23
+SETS_PER_COLUMN = 64
+LEAST_SETS, MOST_SETS = 2**13, 2**23
 FIRST_MOVES = 128
 MOVES_PER_ROW = 8
 GROWTH = 4
+# Large bricks have so many points that their own columns soon describe them better than a core does.
+MOVES_PER_COLUMN = 4
 # A core that cannot prove the optimum is searched for solutions, which come early or not at all.
 CORE_NODES = 300
 
 
 def search_cores(cores: Cores, master: Master) -> None:
+    """Ends when the search is done, or when the program itself is smaller than the next core."""
     catalog, search = cores.catalog, cores.catalog.search
-    generated = len(catalog.programmed) and catalog.table.kinds <= DIVING_KINDS_PER_ROW * len(catalog.linking)
-    if generated and not len(catalog.opaque):
-        dive(master)
-    if not search.done and not generated:
-        Listing(cores).run(int(np.clip(SETS_PER_OPTION * len(catalog.table.cost), LEAST_SETS, MOST_SETS)))
-    moves = FIRST_MOVES + MOVES_PER_ROW * len(catalog.linking)
-    while not search.done:
+    generated = _is_generated(catalog)
+    most_moves = max(MOVES_PER_COLUMN * len(catalog.blocks.cost), GROWTH * FIRST_MOVES)
+    if not generated:
+        most_sets = int(np.clip(SETS_PER_COLUMN * len(catalog.blocks.cost), LEAST_SETS, MOST_SETS))
+        Listing(cores, most_moves).run(most_sets)
+    moves = first = FIRST_MOVES + MOVES_PER_ROW * len(catalog.linking)
+    while not search.done and moves <= max(most_moves, first):
         core = cores.of_size(moves)
+        # A search of nearly all that matters would mostly be repeated by the last one.
+        if not generated and not core.exhaustive and (larger := cores.of_size(GROWTH * moves)).exhaustive:
+            core = larger
         branch_on(core, catalog, None if core.exhaustive and core.allowance >= cores.gap else CORE_NODES)
         if core.exhaustive:
             return
+        if generated and moves == first and not search.done:
+            dive(master)
         moves *= GROWTH
+
+
+def _is_generated(catalog: Catalog) -> bool:
+    table = catalog.table
+    few_kinds = table.kinds <= DIVING_KINDS_PER_ROW * len(catalog.linking)
+    return few_kinds and bool(len(catalog.programmed)) and not (len(catalog.opaque) or len(table.rays))

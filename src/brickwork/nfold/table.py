@@ -102,6 +102,13 @@ class Table:
         pattern[order >= len(self.cost)] = -1 - np.flatnonzero(order >= len(self.cost)) + starts[kinds]
         return Table(starts, self.count, self.owner, self.additive, cost, pattern, usage, points)
 
+    def only(self, kept: Flags) -> "Table":
+        """The same kinds with fewer options."""
+        options = np.flatnonzero(kept)
+        starts = np.searchsorted(options, self.starts).astype(np.int32)
+        parts = self.cost[options], self.pattern[options], self.usage[options], self.points[options]
+        return Table(starts, self.count, self.owner, self.additive, *parts)
+
     def unlike(self, other: "Table", kinds: Ints) -> Flags:
         """Which options of `other`, whose kinds are these, differ in cost or usage from all known ones."""
         own = np.flatnonzero(np.repeat(np.isin(np.arange(self.kinds), kinds), self.sizes))

@@ -50,12 +50,6 @@ class LinearProgram:
     def set_first_costs(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
-    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
-        self._highs.changeColBounds(column, lower, upper)
-
-    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
-        self._highs.changeRowBounds(row, lower, upper)
-
     def solve(self) -> bool:
         """Whether there is an optimum. If not, the program is unbounded."""
         for _ in range(2):
