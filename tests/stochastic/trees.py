@@ -3,8 +3,8 @@
 import math
 from contextlib import suppress
 
+import highspy
 import numpy as np
-from scipy import optimize
 
 from brickwork._kernels import Workers
 from brickwork.model.checker import check
@@ -63,16 +63,22 @@ def random_tree(seed, first, recourse, stages=2, *, local=False, branching=(2, 5
 
 
 def optimum(program):
-    """By SciPy's HiGHS on the extensive form."""
-    answer = optimize.milp(
-        program.cost,
-        integrality=program.integer,
-        bounds=(program.lower, program.upper),
-        constraints=(program.matrix, program.row_lower, program.row_upper),
-        options={"mip_rel_gap": 0, "presolve": False},
+    """By HiGHS on the extensive form, called directly."""
+    highs, matrix = highspy.Highs(), program.matrix
+    for name in ("output_flag", "mip_heuristic_run_feasibility_jump", "mip_heuristic_run_rins"):
+        highs.setOptionValue(name, False)
+    for name, value in {"mip_rel_gap": 0.0, "presolve": "off", "mip_feasibility_tolerance": 1e-8}.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(
+        *(matrix.shape[1], matrix.shape[0], matrix.nnz, 2, 1, program.offset, program.cost),
+        *(program.lower, program.upper, program.row_lower, program.row_upper),
+        *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
     )
-    assert answer.status in (0, 2)
-    return answer.fun + program.offset if answer.status == 0 else math.inf
+    highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return math.inf
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
 
 
 def by_engine(program, tree, shards=1, gap=0.0):

@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
-from brickwork.search.state import Stalled
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.descent import descend
 from brickwork.stochastic.listing import Listing, can_list
@@ -25,11 +24,10 @@ NARROWEST = 1e-11
 
 
 class Branching:
-    def __init__(self, recourse: Recourse, tables: Tables, most_boxes: float) -> None:
+    def __init__(self, recourse: Recourse, tables: Tables) -> None:
         self.recourse = recourse
         self.search = recourse.search
         self.tables = tables
-        self.most_boxes = most_boxes
         self.integer = recourse.first.integer
         self.stepped = recourse.integer and (recourse.first.lower < recourse.first.upper)[~self.integer].any()
         self.master = Master(recourse)
@@ -40,12 +38,13 @@ class Branching:
         self.relaxed: dict[bytes, float] = {}
 
     def run(self, whole: Box) -> None:
-        small = self.tables.fit(whole) or can_list(whole, self.recourse)
+        if self.tables.allowed:
+            small = self.tables.fit(whole) and not self.tables.may_overrun(whole)
+        else:
+            small = can_list(whole, self.recourse)
         self._push(whole if small else self._start(whole))
-        boxes = 0
         while self.open and not self.search.done:
-            if (boxes := boxes + 1) > self.most_boxes:
-                raise Stalled("the first stage has too many boxes")
+            self.recourse.spend(1)
             self._explore(heapq.heappop(self.open)[2])
             self.search.raise_bound(self._elsewhere)
 

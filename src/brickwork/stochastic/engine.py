@@ -7,11 +7,12 @@ from dataclasses import replace
 from brickwork._kernels import Workers
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
+from brickwork.stochastic import prospects
 from brickwork.stochastic.bounds import narrowed
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.branching import Branching
+from brickwork.stochastic.grids import on_grids
 from brickwork.stochastic.layout import Layout, arrange
-from brickwork.stochastic.prospects import boxes_worth_trying, require_dense_first_stage
 from brickwork.stochastic.recourse import Recourse
 from brickwork.stochastic.shard import LocalShards, Shards
 from brickwork.stochastic.tables import Tables
@@ -26,22 +27,23 @@ def solve_stochastic(
 ) -> None:
     """Search boxes of first-stage values, bounded by Benders cuts and finished by tables or lists.
 
-    Raises `Stalled` where HiGHS is likely to be quicker, unless told to `insist`, and where it cannot go on.
+    Raises `Stalled` where it cannot go on and, unless told to `insist`, where HiGHS is likely to be quicker.
     """
-    program = search.program
-    if program.semicontinuous.any() or len(tree.parent) < 2:
-        raise Stalled("there are semicontinuous columns, or no scenarios")
-    sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
-    if any(((low > high) | (low == math.inf) | (high == -math.inf)).any() for low, high in sides):
-        raise Stalled("some bounds cross, perhaps only within the tolerance")
-    layout, order = arrange(program, tree)
-    layout = replace(layout, program=narrowed(layout.program, search.workers))
-    search.method = tree.summary.kind
+    prospects.require_usable(search.program, tree)
+    layout, order = arrange(search.program, tree)
+    program, factor = on_grids(layout.program, layout.first_columns)
+    layout = replace(layout, program=narrowed(program, search.workers))
+    search.method = search.method or tree.summary.kind
     if (layout.program.lower > layout.program.upper).any():
         search.raise_bound(math.inf)
         return
-    require_dense_first_stage(layout)
-    recourse = Recourse(layout, order, open_shards(layout, search.workers), search)
-    tables = Tables(layout, recourse)
-    boxes = math.inf if insist or tables.allowed else boxes_worth_trying(layout)
-    Branching(recourse, tables, boxes).run(Box(recourse.first.lower, recourse.first.upper))
+    recourse = Recourse(layout, order, factor, open_shards(layout, search.workers), search)
+    tables, whole = Tables(layout, recourse), Box(recourse.first.lower, recourse.first.upper)
+    if prospects.can_cut(layout):
+        if not insist:
+            recourse.boxes_left = prospects.boxes_worth_trying(layout, tables.allowed > 0)
+        Branching(recourse, tables).run(whole)
+    elif tables.fit(whole, prospects.PATIENCE_WITHOUT_CUTS):
+        search.raise_bound(tables.solve(whole))
+    else:
+        raise Stalled("the scenarios are too large")

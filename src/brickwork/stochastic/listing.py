@@ -18,6 +18,8 @@ STEP_ENTRIES = 10_000
 # Of the many cuts that are tight at a corner, one taken a little inside the box tells most about the other
 # points (Magnanti and Wong). Between 0.0001 and this, the larger distance saved passes.
 NUDGE = 0.02
+# A guess costs a few passes, so one is made whenever their number has grown by this factor.
+GUESS_SPACING = 4
 
 
 def can_list(box: Box, recourse: Recourse) -> bool:
@@ -47,13 +49,14 @@ class Listing:
         self.groups_cut = np.zeros(len(self.own), np.int64)  # how many groups have a cut at the point itself
         self.dropped = math.inf  # the least bound of a point that is no longer held
         self.seen = 0
+        self.guessed: set[bytes] = set()
         entries = self.search.program.matrix.nnz / self.search.workers.threads
         self.step = min(math.ceil(recourse.groups * STEP_ENTRIES / (entries + 1)), recourse.groups)
 
     def run(self) -> float:
         """Offer the best solution in the box, and return a bound on its value."""
         recourse, search = self.recourse, self.search
-        next_guess = recourse.passes + 4
+        next_guess = GUESS_SPACING * (recourse.passes + 1)
         while self._update():
             index = int(np.argmin(self.total))
             search.raise_bound(min(max(self.total[index], self.box.bound), self.dropped, self.elsewhere))
@@ -62,7 +65,7 @@ class Listing:
                 self.dropped = min(self.dropped, max(recourse.settle(point), self.total[index]))
                 self._keep(np.arange(len(self.total)) != index)
             elif recourse.passes >= next_guess:
-                next_guess = 2 * recourse.passes
+                next_guess = GUESS_SPACING * recourse.passes
                 self._guess()
             else:
                 self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
@@ -70,11 +73,13 @@ class Listing:
         return self.dropped
 
     def _guess(self) -> None:
-        """Try the best of the points that are best known, so that a time limit finds a solution."""
-        known = np.flatnonzero(self.groups_cut == self.groups_cut.max())
-        index = known[np.argmin(self.total[known])]
-        self.groups_cut[index] = self.recourse.groups
-        self.recourse.settle(self.points[:, index].copy(), thorough=False)
+        """Try the point that does best on the first groups, so that a time limit finds a good solution."""
+        sampled = self.own + self.bounds[: self.step].mean(axis=0) * self.recourse.groups
+        index = np.argmin(np.where(self.groups_cut > 0, sampled, np.inf))
+        if (key := key_of(point := self.points[:, index].copy())) not in self.guessed:
+            self.guessed.add(key)
+            self.groups_cut[index] = self.recourse.groups
+            self.recourse.settle(point, thorough=False)
 
     def _update(self) -> bool:
         """Apply the new cuts, and drop the points that have lost. Tell whether any are left."""

@@ -16,25 +16,34 @@ from brickwork.stochastic.shard import Shard, Shards
 MOST_GROUPS = 32
 FEWEST_GROUPS = 8
 ENTRIES_PER_PASS = 1_000
+# Solving integer scenarios at a point takes about as long as exploring this many boxes.
+BOXES_PER_POINT = 20
 
 
 class Recourse:
     """Values are those of whole solutions: with the first stage's cost and the objective's constant."""
 
-    def __init__(self, layout: Layout, order: Ints, shards: Shards, search: Search) -> None:
+    def __init__(self, layout: Layout, order: Ints, factor: Floats, shards: Shards, search: Search) -> None:
         self.first = layout.first_stage()._with(offset=search.program.offset)
         self.blocks = layout.blocks
         self.integer = layout.integer_recourse
-        self.order = order
+        self.order = order  # the search's column at each position of the layout
+        self.factor = factor  # what the layout multiplies its first stage by
         self.shards = shards
         self.search = search
         wanted = ENTRIES_PER_PASS // (layout.first_columns + 1)
         self.groups = min(max(wanted, FEWEST_GROUPS), MOST_GROUPS, self.blocks)
         self.rows = Cuts.of_rows(self.first)
         self.cuts = [self.rows]
+        self.boxes_left = math.inf  # before HiGHS takes over
         self.passes = 0.0  # over all scenarios' relaxations
         self.settled: dict[bytes, float] = {}  # the bounds of points that need no more work
         self._last: tuple[bytes, float] | None = None  # where every block's last cut was taken
+
+    def spend(self, boxes: float) -> None:
+        self.boxes_left -= boxes
+        if self.boxes_left < 0:
+            raise Stalled("the first stage has too many points that are nearly as good")
 
     def first_cost(self, point: Floats) -> float:
         return float(self.first.cost @ point) + self.first.offset
@@ -78,6 +87,7 @@ class Recourse:
         room = 0.9 * search.target + 0.1 * search.best - relaxed if relaxed < math.inf else math.inf
         if room <= 0:
             return relaxed
+        self.spend(BOXES_PER_POINT if thorough and self.integer else 0)
         tolerance = search.tolerance(min(abs(relaxed), abs(search.best)) if relaxed < math.inf else 0.0)
         while True:
             gap = tolerance / (4 * self.blocks)
@@ -95,7 +105,7 @@ class Recourse:
 
     def offer(self, value: float, point: Floats, rest: Floats) -> None:
         x = np.empty(len(self.order))
-        x[self.order] = np.concatenate([point, rest]) + 0.0
+        x[self.order] = np.concatenate([point / self.factor, rest]) + 0.0
         self.search.offer(value, lambda: x)
 
 

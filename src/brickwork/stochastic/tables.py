@@ -18,6 +18,11 @@ CELLS_PER_NODE = 150_000
 # Branch-and-bound is quicker on a leaf that takes more work to list. Inner nodes have no such rival.
 LISTED_PER_LEAF = 400_000
 LISTED_PER_INNER_NODE = 100_000_000
+# But it is run again at every point that the cuts leave, about one in this many, and a list serves them all.
+FEW_POINTS = 200
+MOST_SHARING = 50
+# A slow machine's pace.
+CELLS_PER_SECOND = 1e8
 # A few hundredths of a second: less than HiGHS takes to start.
 TRIFLING_CELLS = 30_000_000
 # 128 MiB of tables, or of coordinates.
@@ -37,12 +42,21 @@ class Tables:
         point = np.clip(0.0, first.lower, first.upper)
         least, nodes = self._work(Box(point, point)), len(layout.parent)
         inner = len(np.unique(layout.parent[layout.parent > 0]))
-        if least <= TRIFLING_CELLS + LISTED_PER_LEAF * nodes + LISTED_PER_INNER_NODE * inner:
+        per_leaf = LISTED_PER_LEAF * min(
+            max(Box(first.lower, first.upper).points / FEW_POINTS, 1), MOST_SHARING
+        )
+        if least <= TRIFLING_CELLS + per_leaf * nodes + LISTED_PER_INNER_NODE * inner:
             self.allowed = max(TRIFLING_CELLS, CELLS_PER_NODE * nodes, 8 * least)
 
-    def fit(self, box: Box) -> bool:
+    def fit(self, box: Box, patience: float = 1) -> bool:
         few = self.allowed > 0 and box.points * len(box.lower) <= MOST_HELD
-        return few and self._work(box) <= self.allowed
+        return few and self._work(box) <= patience * self.allowed
+
+    def may_overrun(self, box: Box) -> bool:
+        """Whether the time limit may pass before a box that fits yields its first solution."""
+        search = self.recourse.search
+        cells = search.seconds_left * search.workers.threads * CELLS_PER_SECOND
+        return cells < self.allowed and cells < self._work(box)
 
     def solve(self, box: Box) -> float:
         """Offer the best solution in a box that fits, and return a bound on its value."""
