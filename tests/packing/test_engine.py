@@ -25,6 +25,7 @@ def route(request, monkeypatch):
     if request.param == "as a crowd":
         monkeypatch.setattr(crowds, "PAIRS_EACH", 0)
         monkeypatch.setattr(crowds, "FEW_PAIRS", 3)
+        monkeypatch.setattr(crowds, "FIRST_CORE", 3)
 
 
 def test_small_inputs_match_brute_force(oracle, route):
@@ -105,6 +106,7 @@ def test_huge_groups_are_solved_without_listing_their_pairs():
 
 def test_a_crowd_beyond_the_memory_limit_reports_its_gap(monkeypatch):
     monkeypatch.setattr(crowds, "FEW_PAIRS", 50)
+    monkeypatch.setattr(crowds, "FIRST_CORE", 50)
     monkeypatch.setattr(crowds, "MOST_PAIRS", 200)
     result = pack(extremal_segments(4), time_limit=None)
     assert result.status == "approximate"

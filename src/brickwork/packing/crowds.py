@@ -15,38 +15,33 @@ from brickwork.search.state import Search
 
 # A conflict takes about 40 bytes at the peak, so this many stay within 2 GiB.
 MOST_PAIRS = 5 * 10**7
-# Beyond this many conflicts for each shape, pricing is quicker than reducing, unless the graph is tiny.
+# Beyond this many conflicts for each shape, pricing is quicker than reducing, unless they are few in all.
 PAIRS_EACH = 100
-FEW_PAIRS = 10**5
-# A first core has this many conflicts for each shape of the layout. Later ones grow by the factor.
-FIRST_CORE = 1
-CORE_GROWTH = 1.5
+FEW_PAIRS = 5 * 10**6
+# A first core has conflicts that take a fraction of a second to search. Later ones grow by the factor.
+FIRST_CORE = 5 * 10**5
+CORE_GROWTH = 2
 # The size of a core is found by bisection, to within this factor.
 CORE_PRECISION = 1.2
 # Rounds of new points between two cores, and the entries that one round may add for each shape.
 PRICING_ROUNDS = 4
 ENTRIES_EACH = 10
 # The work that a core gets for each of its conflicts, in the unit of `proof.Steps`.
-CORE_WORK = 500
+CORE_WORK = 200
 # At the largest size, the search gives up after this many cores without a gain.
 FRUITLESS_CORES = 3
 
 
 def layout_standings(layout: Layout, search: Search) -> Iterator[Standing]:
     """Ever better standings, for any shapes. They end at a proof, or when memory allows none."""
-    if not _crowded(layout):
-        graph = layout.graph(search.workers)
-        yield Standing(graph.greedy(), int(layout.weight.sum()))
-        yield from graph_standings(graph, search)
-    elif len(kept := layout.without_twins()) < len(layout):
+    crowded = layout.pair_count > min(PAIRS_EACH * len(layout), MOST_PAIRS)
+    if crowded and len(kept := layout.without_twins()) < len(layout):
         for standing in layout_standings(layout.subset(kept), search):
             yield Standing(kept[standing.chosen], standing.bound, standing.work)
-    else:
+    elif crowded and layout.pair_count > FEW_PAIRS:
         yield from _Crowd(layout, search).standings()
-
-
-def _crowded(layout: Layout) -> bool:
-    return layout.pair_count > min(max(PAIRS_EACH * len(layout), FEW_PAIRS), MOST_PAIRS)
+    else:
+        yield from graph_standings(layout.graph(search.workers), search)
 
 
 def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: Workers) -> int:
@@ -71,8 +66,8 @@ class _Crowd:
     def standings(self) -> Iterator[Standing]:
         layout = self.layout
         relaxation = Relaxation.without_rows(layout.weight)
-        pairs, fruitless = float(max(FIRST_CORE * len(layout), FEW_PAIRS)), 0
-        self._fill(NOTHING, layout.weight * self.random.uniform(1, 1.001, len(layout)), FEW_PAIRS)
+        pairs, fruitless = FIRST_CORE, 0
+        self._fill(NOTHING, layout.weight * self.random.uniform(1, 1.001, len(layout)), pairs)
         yield self._standing()
         while fruitless < FRUITLESS_CORES:
             for _ in range(PRICING_ROUNDS):
@@ -125,9 +120,8 @@ class _Crowd:
         core = np.union1d(self._core(everything, appeal, pairs), self.chosen)
         graph = self.layout.subset(core).graph(self.search.workers)
         known = vertices(np.searchsorted(core, self.chosen))
-        for standing in graph_standings(graph, self.search):
-            known = graph.merged(known, standing.chosen)
-            self._offer(core[known])
+        for standing in graph_standings(graph, self.search, known):
+            self._offer(core[standing.chosen])
             yield self._standing(standing.work)
             if standing.work > CORE_WORK * pairs or standing.bound <= self.value:
                 break

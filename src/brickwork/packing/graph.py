@@ -15,7 +15,7 @@ Weights: TypeAlias = NDArray[np.int64]
 NOTHING: Vertices = np.zeros(0, np.int32)
 
 # A fold may leave this many times the edges that it removes. More makes all later work dearer.
-EDGE_GROWTH = 1.5
+EDGE_GROWTH = 3.0
 
 
 def vertices(numbers: Ints) -> Vertices:
@@ -93,6 +93,10 @@ class Reduction:
             *graph.arrays, EDGE_GROWTH, len(graph), workers
         )
         self.graph = Graph(*lists, weight)
+
+    def project(self, chosen: Vertices) -> Vertices:
+        """The part of a choice in the given graph that is still there."""
+        return where(np.isin(self._left, chosen))
 
     def lift(self, chosen: Vertices) -> Vertices:
         """The choice in the given graph that weighs `gained` more."""

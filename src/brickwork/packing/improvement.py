@@ -24,6 +24,12 @@ UNSOLVED_SHARE = 0.1
 UNUSED = 0.01
 
 
+def anneal(graph: Graph, chosen: Vertices, sweeps: int, seed: int, workers: Workers) -> Vertices:
+    """A choice that is no lighter than `chosen`."""
+    temperatures = np.geomspace(HOT, COLD, sweeps)
+    return _kernels.anneal(*graph.arrays, graph.weight.astype(float), chosen, temperatures, seed, workers)
+
+
 class Improver:
     """Takes turns between its methods, on the whole graph and on the vertices that the relaxation uses."""
 
@@ -52,15 +58,11 @@ class Improver:
     def _seed(self) -> int:
         return int(self._random.integers(2**63))
 
-    def _anneal(self, graph: Graph, chosen: Vertices, core: bool) -> tuple[Vertices, int]:
+    def _anneal(self, graph: Graph, chosen: Vertices, _core: bool) -> tuple[Vertices, int]:
         each = SWEEP_WORK[0] * len(graph) + SWEEP_WORK[1] * len(graph.neighbours)
         sweeps = int(min(self._sweeps, max(LONGEST_RUN / each, FIRST_SWEEPS)))
         self._sweeps = 2 * sweeps
-        temperatures = np.geomspace(HOT, COLD, sweeps)
-        found = _kernels.anneal(
-            *graph.arrays, graph.weight.astype(float), chosen, temperatures, self._seed(), self.workers
-        )
-        return found, int(sweeps * each) + STEP_WORK
+        return anneal(graph, chosen, sweeps, self._seed(), self.workers), int(sweeps * each) + STEP_WORK
 
     def _windows(self, graph: Graph, chosen: Vertices, core: bool) -> tuple[Vertices, int]:
         """Cut the graph into windows that hold all of `chosen`, elsewhere each time, as Baker does."""

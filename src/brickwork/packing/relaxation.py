@@ -14,7 +14,7 @@ from brickwork.packing.rows import Rows
 
 # The method of multipliers: its penalty relative to a row's mean weight, the price updates between two
 # searches for cuts, and the sweeps for each. Chosen for the fewest sweeps on maps and on random boxes.
-STIFFNESS = 0.5
+STIFFNESS = 0.2
 UPDATES = 48
 SWEEPS = 2
 # The point is only roughly feasible, so smaller violations are noise.
@@ -23,7 +23,7 @@ CUT_VIOLATION = 0.05
 # New cliques through one vertex in one round. More of them mostly repeat each other.
 CLIQUES_EACH = 2
 # Cuts come from windows of this many fractional vertices. Longer or more cuts cost more than they close.
-CUT_WINDOW = 100
+CUT_WINDOW = 64
 CUTS_EACH = 10
 LONGEST_CUT = 20
 # A row without a price is dropped when it has this much room.

@@ -44,7 +44,10 @@ class Scoreboard:
 
     def prove(self, bound: float) -> None:
         """Record that no choice weighs more than `bound`, unless the best one offered does."""
-        self.search.raise_bound(-max(math.floor(bound), self.value) * self.unit)
+        bound = max(math.floor(bound), self.value)
+        # The search allows for rounding, which on sums near 2**53 would keep an exact proof open.
+        exact = self.whole and bound == self.value
+        self.search.raise_bound(math.inf if exact else -bound * self.unit)
 
     @property
     def done(self) -> bool:

@@ -7,7 +7,7 @@ from brickwork.structure.tree_decomposition import tree_decomposition
 # A state is a 64-bit mask.
 MOST_WIDTH = 64
 # With more states for each vertex, the relaxation is mostly quicker.
-STATES_EACH = 400
+STATES_EACH = 1500
 # At 17 bytes each, this bounds a thread's memory.
 MOST_STATES = 10**7
 
