@@ -8,7 +8,8 @@ import pytest
 import brickwork
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program
-from tests.hard_programs import market_split
+from brickwork.adapters import plug_in
+from brickwork.model.result import Structure
 
 
 @dataclass
@@ -140,15 +141,14 @@ def test_infeasible_and_unbounded(through):
 
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-def test_a_time_limit_keeps_the_best_solution(through):
-    seen = through(market_split(), time_limit=1.5, method="highs")
-    assert seen.status == STATUSES[through][3]
-    assert seen.objective == pytest.approx(seen.result.objective)
+def test_limits_reach_the_solver_and_keep_its_best_solution(through, monkeypatch):
+    def out_of_time(program, **arguments):
+        assert (arguments["time_limit"], arguments["gap"], arguments["threads"]) == (7, 0.25, 3)
+        return brickwork.solve(program, start=brickwork.solve(program).x, time_limit=0)
 
-
-def test_the_gap_reaches_the_solver(through):
-    program = market_split()._with(offset=1e6)
-    assert through(program, time_limit=60, mip_rel_gap=0.01, method="highs").status == STATUSES[through][0]
+    monkeypatch.setattr(plug_in, "solve", out_of_time)
+    seen = through(MIXED, time_limit=7, mip_rel_gap=0.25, threads=3)
+    assert (seen.status, seen.objective) == (STATUSES[through][3], pytest.approx(15))
 
 
 def test_an_unknown_option_is_refused(through):
@@ -160,5 +160,5 @@ def test_blocks_reach_the_engine(through):
     program = generate("plants", 200)
     seen = through(program)
     assert seen.objective == brickwork.solve(program).objective
-    assert seen.result.structure == brickwork.model.result.Structure("n-fold", 200, 2)
+    assert seen.result.structure == Structure("n-fold", 200, 2)
     assert "highs" not in seen.result.method
