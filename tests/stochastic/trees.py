@@ -81,11 +81,11 @@ def optimum(program):
     return highs.getObjectiveValue()
 
 
-def by_engine(program, tree, shards=1, gap=0.0):
+def by_engine(program, tree, shards=1, gap=0.0, insist=True):
     """The search after the engine alone has run, with its solution checked."""
     search = Search(program, gap, workers=Workers(2))
     with suppress(Stalled):
-        solve_stochastic(tree, search, lambda *given: LocalShards(*given, shards), insist=True)
+        solve_stochastic(tree, search, lambda *given: LocalShards(*given, shards), insist=insist)
     if search.best < math.inf:
         assert check(program, search.solution(), search.best).accepted
     return search

@@ -62,9 +62,9 @@ class _Forest:
         starts, rows = (part.astype(np.int32, copy=False) for part in (by_column.indptr, by_column.indices))
         return _Forest(*eliminate_columns(starts, rows, by_column.shape[0], order.astype(np.int64)))
 
-    def branches(self, stem: Flags) -> Ints:
-        """The tops of the subtrees that hang from a stem."""
-        return np.flatnonzero(~stem & stem[self.parent] & (self.parent >= 0))
+    def branches(self, stem: Flags, loose: bool = False) -> Ints:
+        """The tops of the subtrees that hang from a stem, and if `loose`, of the trees that have none."""
+        return np.flatnonzero(~stem & np.where(self.parent < 0, loose, stem[self.parent]))
 
     def holder(self, tops: Ints) -> Ints:
         """For each place, which of some disjoint subtrees holds it, or -1."""
@@ -104,10 +104,16 @@ def _scenarios(forest: _Forest) -> Ints | None:
     """The tops of the root's children."""
     columns = len(forest.size)
     stem = forest.size > (1 - STEM_SHARE) * columns
-    tops = np.flatnonzero(~stem & (stem[forest.parent] | (forest.parent < 0)))
-    sizes = forest.size[tops]
+    sizes = forest.size[forest.branches(stem, loose=True)]
     if not 0 < stem.sum() <= LINKING_SHARE * columns or sizes.sum() - sizes.max() < FORK_SHARE * columns:
         return None
+    # If some first-stage columns touch only a part of each scenario, a few branches still hold many.
+    ordinary = forest.size <= TWIG_RATIO * np.median(sizes)
+    many = sizes[sizes <= TWIG_RATIO * np.median(sizes)].sum() >= FORK_SHARE * columns
+    if many and np.count_nonzero(~ordinary) <= min(TWIG_RATIO * stem.sum(), LINKING_SHARE * columns):
+        stem |= ~ordinary
+    tops = forest.branches(stem, loose=True)
+    sizes = forest.size[tops]
     twig = TWIG_RATIO * sizes <= np.median(np.repeat(sizes, sizes))
     if sizes[twig].sum() <= TWIG_RATIO * stem.sum():
         tops = tops[~twig]
