@@ -5,6 +5,15 @@
 
 namespace {
 
+// The order is random in memory, so each turn asks for what later turns will read, one link at a time.
+constexpr i64 lookahead = 6;
+
+[[gnu::always_inline]] inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
 double excess(double used, double lower, double upper) { return std::max({lower - used, used - upper, 0.0}); }
 
 // Option `j` adds `amounts[k]` to row `rows[k]` for `k` from `starts[j]` up to `starts[j + 1]`.
@@ -18,7 +27,22 @@ Out<i64> greedy_pass(In<i64> order, In<i32> owner, In<double> gain, In<i32> star
         std::vector<double> used(used_before.data(), used_before.data() + used_before.size());
         std::vector<std::pair<i32, double>> before;
         std::vector<i64> saved_in(used.size(), -1);
-        for (i64 turn = 0; turn < i64(order.size()); ++turn) {
+        const i64 turns = order.size();
+        for (i64 turn = 0; turn < turns; ++turn) {
+            if (turn + 4 * lookahead < turns) {
+                auto later = [&](i64 steps) { return order(turn + steps * lookahead); };
+                auto held_by = [&](i64 option) { return std::max<i64>(held[owner(option)], 0); };
+                prefetch(owner.data() + later(4));
+                prefetch(&held[owner(later(3))]);
+                for (const i64 option : {later(4), held_by(later(2))}) {
+                    prefetch(gain.data() + option);
+                    prefetch(starts.data() + option);
+                }
+                for (const i64 option : {later(3), held_by(later(1))}) {
+                    prefetch(rows.data() + starts(option));
+                    prefetch(amounts.data() + starts(option));
+                }
+            }
             const i64 option = order(turn), old = held[owner(option)];
             if (!repairing && gain(option) <= (old < 0 ? 0.0 : gain(old))) continue;
             before.clear();

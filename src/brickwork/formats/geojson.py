@@ -46,7 +46,7 @@ def read_geojson(chunk: Chunk, bounding_boxes: bool) -> tuple[Features, Table]:
         except _BadFeature as bad:
             raise InputError(f"{name}, feature {index + 1}: {bad}") from None
     keys = list(dict.fromkeys(key for record in records for key in record))
-    columns = [[box[corner] for box in boxes] for corner in range(4)]
+    columns: list[list[Any]] = [[box[corner] for box in boxes] for corner in range(4)]
     columns += [[record.get(key) for record in records] for key in keys]
     # The geometry decides; a property with a corner's name is only carried along.
     names = [*CORNERS, *(f"properties.{key}" if folded(key) in CORNERS else key for key in keys)]
@@ -90,7 +90,7 @@ def _box(feature: Any, bounding_boxes: bool) -> tuple[float, float, float, float
     kind = geometry.get("type")
     if not isinstance(kind, str) or kind not in DEPTHS:
         raise _BadFeature(f"its geometry is {str(kind)[:60]!r}; it must be one of {', '.join(DEPTHS)}")
-    parts = [[geometry.get("coordinates")]]
+    parts: list[Any] = [[geometry.get("coordinates")]]
     for _ in range(DEPTHS[kind]):
         parts = [part for outer in parts for part in outer]
         if not all(isinstance(part, list) and part for part in parts):

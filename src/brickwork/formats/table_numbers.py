@@ -128,10 +128,10 @@ def _check_large(column: pa.ChunkedArray, values: Floats) -> None:
         row = int(np.argmin(finite))
         raise BadCell(row, f"is {column[row].as_py()!r}; it must be a finite number")
     rows = np.flatnonzero(np.abs(values) >= EVERY_INTEGER)
-    for row, cell in zip(rows, column.take(rows).to_pylist(), strict=True):
+    for row, cell in zip(rows.tolist(), column.take(rows).to_pylist(), strict=True):
         digits = str(cell).strip().lstrip("+-0")
         if digits.isdecimal() and int(digits) != abs(int(values[row])):
-            raise BadCell(int(row), f"is {cell}, which has more digits than a double holds")
+            raise BadCell(row, f"is {cell}, which has more digits than a double holds")
 
 
 def _bare(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -115,7 +115,7 @@ def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
 
 def _is_number(value: object) -> bool:
     if isinstance(value, int):
-        return abs(value) < 10**KEPT_DIGITS
+        return bool(abs(value) < 10**KEPT_DIGITS)
     return isinstance(value, float | Decimal) and math.isfinite(value)
 
 

@@ -101,7 +101,7 @@ class Choice:
                 self._put(point, positions[best])
 
     def _best_first(self, point: int) -> Ints:
-        """The free positions nearby. A leader that passes over another marker comes last: it could mean either."""
+        """The free positions nearby. A leader over another marker could mean either, so it comes last."""
         if not self.free[point, :SHORT].any():
             return np.zeros(0, np.int64)
         if point not in self._ranked:
@@ -145,7 +145,7 @@ class Choice:
 
 def _around(boxes: Floats, leaders: Floats) -> Floats:
     parts = np.vstack([boxes, spans(leaders)])
-    return np.concatenate([np.fmin.reduce(parts[:, :2]), np.fmax.reduce(parts[:, 2:])])[None]
+    return np.array([[*np.fmin.reduce(parts[:, :2]), *np.fmax.reduce(parts[:, 2:])]])
 
 
 def _worth(priority: Floats) -> Floats:

@@ -109,7 +109,8 @@ class Layer(Artist):
     def leaves_room(self, positions: Positions, points: Ints, chosen: Ints) -> Flags:
         """Whether later labels at these positions cross no leader, and their leaders no label."""
         crossed = lines_meet_boxes(self.leaders, positions.padded(points, chosen)).any(axis=0)
-        return ~(crossed | lines_meet_boxes(positions.leaders(points, chosen), self.boxes).any(axis=1))
+        crossing = lines_meet_boxes(positions.leaders(points, chosen), self.boxes).any(axis=1)
+        return np.asarray(~(crossed | crossing))
 
     def _markers(self) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):

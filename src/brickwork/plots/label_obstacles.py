@@ -46,7 +46,7 @@ def marker_radii(ax: Axes, anchors: Floats, default: float) -> Floats:
 def _markers(ax: Axes) -> Iterator[tuple[Floats, Floats]]:
     for dots in ax.collections:
         if isinstance(dots, PathCollection) and dots.get_visible() and len(dots.get_sizes()):
-            centres = np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
+            centres: Floats = np.ma.filled(np.ma.asarray(dots.get_offsets(), float), np.nan)
             reach = max(
                 (np.abs(np.asarray(path.vertices)).max(initial=0) for path in dots.get_paths()), default=0
             )
@@ -120,4 +120,4 @@ class Obstacles:
         for artist in artists:
             artist.draw(canvas)
         ink = np.asarray(canvas.buffer_rgba())[::-1, :, 3].reshape(height, step, width, step).any(axis=(1, 3))
-        return _Cells(ink.T, step * 72 / dpi, -frame.p0 * 72 / dpi)
+        return _Cells(np.transpose(ink), step * 72 / dpi, -frame.p0 * 72 / dpi)

@@ -11,6 +11,7 @@ NOWHERE = -1
 GAP = 2.0
 # Around each label, across and up. Two words on a line need a space; lines have room of their own.
 PADDING = np.array([1.0, 0.25])
+_PADDED = np.concatenate([-PADDING, PADDING])
 # From marker to label, in font sizes. The first is the shortest line that still reads as a leader.
 LEADER_LENGTHS = (1.0, 1.8, 2.8, 4.0, 5.5, 7.0, 9.0, 11.0, 13.0)
 LEADER_DIRECTIONS = 16
@@ -49,7 +50,7 @@ class Positions:
 
     def _joints(self, points: Ints, positions: Ints) -> Floats:
         distance = self.radii[points] + GAP + self.font_size * _LENGTHS[positions]
-        return self.anchors[points] + _WAYS[positions] * distance[:, None]
+        return np.asarray(self.anchors[points] + _WAYS[positions] * distance[:, None])
 
     def boxes(self, points: Ints, positions: Ints) -> Floats:
         sizes = self.sizes[points]
@@ -57,7 +58,7 @@ class Positions:
         return np.hstack([low, low + sizes])
 
     def padded(self, points: Ints, positions: Ints) -> Floats:
-        return self.boxes(points, positions) + np.concatenate([-PADDING, PADDING])
+        return np.asarray(self.boxes(points, positions) + _PADDED)
 
     def leaders(self, points: Ints, positions: Ints) -> Floats:
         """From the marker's edge to just short of the text. NaN, which meets nothing, if there is none."""
@@ -74,8 +75,8 @@ def marker_boxes(anchors: Floats, radii: Floats) -> Floats:
 def boxes_meet(first: Floats, second: Floats) -> Flags:
     """A table with a row for each of the first and a column for each of the second, as below."""
     left, bottom, right, top = first.T[:, :, None]
-    meet: Flags = (left <= second[:, 2]) & (right >= second[:, 0])
-    return meet & (bottom <= second[:, 3]) & (top >= second[:, 1])
+    across = (left <= second[:, 2]) & (right >= second[:, 0])
+    return np.asarray(across & (bottom <= second[:, 3]) & (top >= second[:, 1]))
 
 
 def lines_meet_boxes(lines: Floats, boxes: Floats) -> Flags:

@@ -19,7 +19,7 @@ def greedy_choice(problem: Problem, program: Program) -> Ints | None:
     usage, gain, owner = problem.usage, problem.gain, problem.owner
     lower, upper = program.row_lower[: problem.accounts], program.row_upper[: problem.accounts]
     columns = usage.tocsc()
-    cost = _shares(upper) @ usage
+    cost = np.asarray(_shares(upper) @ usage)
     held = problem.best_options(-cost)
 
     def added(values: Floats) -> Floats:
@@ -37,7 +37,7 @@ def greedy_choice(problem: Problem, program: Program) -> Ints | None:
         return greedy_pass(order, owner, gain, *entries, *limits, held, used(), repairing)
 
     if (short := used() < lower).any():
-        held = sweep(added(np.where(short, _shares(lower), 0) @ usage), -added(gain), True)
+        held = sweep(added(np.asarray(np.where(short, _shares(lower), 0) @ usage)), -added(gain), True)
     held = sweep(added(gain), added(cost), False)
     chosen = np.sort(held[held >= 0])
     return chosen if check(program, problem.indicator(chosen)).accepted else None

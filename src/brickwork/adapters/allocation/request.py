@@ -69,12 +69,11 @@ def limits_on_counts(argument: str, given: object, lower: bool) -> Iterator[Limi
         yield _per_value(f"{argument}[{per!r}]", None, per, lower, amounts)
 
 
-def checked_amount(place: str, amount: object) -> float:
+def checked_amount(place: str, amount: Any) -> float:
     if not isinstance(amount, Real | Decimal) or isinstance(amount, bool) or amount != amount:
         raise InputError(f"{place} must be a number, not {amount!r}")
-    if not -INFINITE < amount < INFINITE:
-        return -math.inf if amount < 0 else math.inf
-    return float(amount)
+    number = float(amount)
+    return number if abs(number) < INFINITE else math.copysign(math.inf, number)
 
 
 def _per_value(place: str, column: str | None, per: str, lower: bool, amounts: Any) -> Limit:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+import numpy as np
+
 from brickwork.adapters.allocation.greedy import greedy_choice
 from brickwork.adapters.allocation.prices import account_prices
 from brickwork.adapters.allocation.problem import Problem
@@ -59,7 +61,7 @@ class Allocation:
         if self.objective is None:
             return {}
         problem = self._problem
-        used = problem.usage @ problem.indicator(self.chosen)
+        used = np.asarray(problem.usage @ problem.indicator(self.chosen))
         columns = (used, *problem.limits, account_prices(problem, self._prices))
         rows = zip(*(column.tolist() for column in columns), strict=True)
         return {
