@@ -27,7 +27,7 @@ def random_program(rng, matrix, integer, open_share=0.0, span=3):
     lower = rng.integers(-1, 1, columns).astype(float)
     upper = lower + rng.integers(1, span, columns)
     level = matrix @ rng.integers(lower, upper + 1)
-    level += rng.integers(-4, 5, rows) * (rng.random(rows) < rng.choice([0, 0.6]))
+    level += rng.integers(-9, 10, rows) * (rng.random(rows) < rng.choice([0, 0, 0.8]))
     sense = rng.integers(0, 4, rows)
     row_lower = np.choose(sense, [level, level - 1, np.full(rows, -np.inf), level])
     row_upper = np.choose(sense, [level, level + 1, level, np.full(rows, np.inf)])

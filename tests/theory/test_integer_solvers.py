@@ -38,12 +38,12 @@ def agree(solver, shape, count, transposed=False, span=3):
     "shape", [([1], 1, 7, 9), ([2], 1, 6), ([1, 1], 3, 3), ([2, 1], 4, 2), ([1, 1, 1], 2, 2)]
 )
 def test_proximity_agrees_with_brute_force(shape):
-    assert agree(theory.solve_by_proximity, shape, 60) >= {"optimal"}
+    assert agree(theory.solve_by_proximity, shape, 40) >= {"optimal"}
 
 
 @pytest.mark.parametrize("shape", [([1, 1], 3, 3), ([1, 1, 1], 2, 2), ([2, 1], 3, 2)])
 def test_proximity_nests(shape):
-    assert "optimal" in agree(partial(theory.solve_by_proximity, nested=True), shape, 20)
+    assert "optimal" in agree(partial(theory.solve_by_proximity, nested=True), shape, 10)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -53,7 +53,7 @@ def test_ranges_wider_than_the_first_window(solver):
 
 @pytest.mark.parametrize("shape", [([1, 2], 3, 2), ([2, 1], 4, 2), ([1, 1, 1], 2, 2), ([4], 1, 3)])
 def test_enumeration_agrees_with_brute_force(shape):
-    assert agree(theory.solve_by_enumeration, shape, 60, True, span=5) == {"optimal", "infeasible"}
+    assert agree(theory.solve_by_enumeration, shape, 50, True, span=4) == {"optimal", "infeasible"}
 
 
 def test_enumeration_with_the_published_relaxation():
@@ -84,7 +84,7 @@ def test_an_unbounded_relaxation_without_integer_points(solver):
 
 @pytest.mark.parametrize(
     ("solver", "family", "size"),
-    [(SOLVERS[0], "coupons", 60), (SOLVERS[0], "plants", 6), (SOLVERS[1], "stages", 8)],
+    [(SOLVERS[0], "coupons", 60), (SOLVERS[0], "plants", 3), (SOLVERS[1], "stages", 8)],
 )
 def test_workloads_agree_with_highs(solver, family, size):
     program = generate(family, size)

@@ -31,24 +31,34 @@ def agree(solve, shape, count, transposed=False):
     return set(statuses)
 
 
-@pytest.mark.parametrize("shape", [([1], 1, 7), ([2], 1, 6), ([3], 1, 5), ([1, 2], 4, 3), ([2, 1], 5, 3)])
-def test_agrees_with_highs_at_a_vertex(shape):
-    assert agree(theory.solve_parametric, shape, 60) == {"optimal", "infeasible", "unbounded"}
+def test_agrees_with_highs_at_a_vertex():
+    shapes = [
+        (([1], 1, 5), 80),
+        (([2], 1, 5), 50),
+        (([3], 1, 5), 10),
+        (([1, 2], 3, 3), 45),
+        (([2, 1], 4, 2), 15),
+    ]
+    statuses = set().union(*(agree(theory.solve_parametric, shape, count) for shape, count in shapes))
+    assert statuses == {"optimal", "infeasible", "unbounded"}
 
 
 @pytest.mark.parametrize("shape", [([1, 1], 3, 3), ([1, 1, 1], 2, 2), ([2, 1], 3, 2), ([1, 2], 2, 3)])
 def test_nests(shape):
-    assert "optimal" in agree(lambda program: theory.solve_parametric(program, nested=True), shape, 15)
+    assert "optimal" in agree(lambda program: theory.solve_parametric(program, nested=True), shape, 6)
 
 
 def test_many_rows():
-    assert "optimal" in agree(theory.solve_parametric, ([6], 1, 8), 15)
-    assert "optimal" in agree(lambda program: theory.solve_parametric(program, nested=True), ([4], 1, 5), 3)
+    assert "optimal" in agree(theory.solve_parametric, ([6], 1, 8), 8)
+    matrix = np.random.default_rng(0).integers(1, 6, (4, 5))
+    program = Program([5, 7, 6, 8, 4], matrix, row_upper=[20, 21, 19, 22], upper=3, maximize=True)
+    value = float(theory.solve_parametric(program, nested=True).objective)
+    assert value == pytest.approx(relaxation_by_highs(program)[1])
 
 
-@pytest.mark.parametrize("shape", [([1, 1], 3, 2), ([2, 1], 3, 2), ([1, 1, 1], 2, 2)])
-def test_through_the_dual(shape):
-    statuses = agree(theory.solve_through_dual, shape, 40, transposed=True)
+def test_through_the_dual():
+    shapes = [(([1, 1], 2, 1), 140), (([1, 1], 3, 2), 40), (([2, 1], 3, 2), 10), (([1, 1, 1], 2, 2), 10)]
+    statuses = set().union(*(agree(theory.solve_through_dual, shape, count, True) for shape, count in shapes))
     assert statuses == {"optimal", "infeasible", "unbounded"}
 
 

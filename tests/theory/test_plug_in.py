@@ -47,7 +47,7 @@ def test_a_solver_that_is_not_linear_is_stopped(use):
 def test_linear_arithmetic_is_exact():
     def solver(cost):
         a, b = cost
-        assert np.float64(2) * a - b / 2 + Fraction(1, 2) == 7 + 0.1 * b - abs(-b) / 10
+        assert np.float64(2) * a - b / 2 + Fraction(1, 2) == 7 + 0.1 * b + abs(-b) / 10
         assert max(a, b) < math.inf
         return [0, 0]
 

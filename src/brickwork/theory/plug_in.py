@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from gmpy2 import mpq, sign
+from gmpy2 import mpq
 from numpy.typing import ArrayLike
 
 from brickwork._kernels import Stopped
@@ -21,6 +21,7 @@ from brickwork.theory.exact.rationals import (
     rational,
     rational_rows,
     rational_vector,
+    sign,
 )
 from brickwork.theory.exact.results import ExactResult
 from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome
@@ -69,7 +70,7 @@ def parametric_search(
     meter = timed_meter(time_limit)
     try:
         mixture = meter.run(ParametricSearch(linked, cost).run())
-        x = mixture and meter.run(optimal_vertex(linked, cost, mixture))
+        x = None if mixture is None else meter.run(optimal_vertex(linked, cost, mixture))
     except Stopped:
         return ExactResult(Status.TIME_LIMIT, None, None, meter.rounds, meter.operations)
     if x is None:

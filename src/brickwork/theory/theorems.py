@@ -17,8 +17,9 @@ from brickwork.theory.running import Methods, admitted, exact_result
 def solve_parametric(
     program: Program, *, nested: bool = False, time_limit: float | None = None
 ) -> ExactResult:
-    """An optimal vertex of the linear relaxation, by parametric search (Thm 2.1, Cor. 2.15 to 2.17).
+    """An optimum of the linear relaxation, by parametric search (Thm 2.1, Cor. 2.15 to 2.17).
 
+    The solution is a vertex if no column is free.
     It runs on the program, or through its dual if the columns have the shallower elimination forest.
     Small bricks go to the simplex method, unless `nested` asks for a search at every level.
 
@@ -129,4 +130,4 @@ def far_relaxation(bricks: int) -> Program:
     linking = np.append(np.ones(2 * n - 2), [-1, -1])[None]
     matrix = sparse.vstack([sparse.csr_array(linking), sparse.kron(sparse.eye_array(n), np.array([[2, 3]]))])
     target = [3 * (n - 1) // 2 - 3 * n, *[3] * (n - 1), 6 * n]
-    return Program([21, 29] * n, matrix, target, target, integer=True, maximize=True)
+    return Program([21, 29] * n, sparse.csr_array(matrix), target, target, integer=True, maximize=True)

@@ -28,7 +28,7 @@ class Range(NamedTuple):
 
     @property
     def single(self) -> bool:
-        return self.low is not None and self.low == self.high
+        return self.low is not None and self.high is not None and self.low == self.high
 
     def nearest(self, value: mpq) -> mpq:
         if self.low is not None and value < self.low:
@@ -36,14 +36,16 @@ class Range(NamedTuple):
         return self.high if self.high is not None and value > self.high else value
 
     def times(self, factor: mpq) -> "Range":
-        low, high = (None if end is None else end * factor for end in self)
-        return Range(low, high) if factor > 0 else Range(high, low)
+        low, high = self if factor > ZERO else self[::-1]
+        return Range(None if low is None else low * factor, None if high is None else high * factor)
 
     def plus(self, other: "Range") -> "Range":
-        return Range(*(None if a is None or b is None else a + b for a, b in zip(self, other, strict=True)))
+        (a, b), (c, d) = self, other
+        return Range(None if a is None or c is None else a + c, None if b is None or d is None else b + d)
 
     def minus(self, value: mpq) -> "Range":
-        return self.plus(Range(-value, -value))
+        low, high = self
+        return Range(None if low is None else low - value, None if high is None else high - value)
 
     def meet(self, other: "Range") -> "Range":
         return Range(
@@ -189,7 +191,7 @@ def exact_program(program: Program) -> Exact:
         begin, end = starts[k : k + 2]
         if end == begin + 1:
             bounds[columns[begin]] = bounds[columns[begin]].meet(limits.times(ONE / values[begin]))
-        elif limits != EVERYTHING:
+        elif limits.low is not None or limits.high is not None:
             rows.append(Row(dict(zip(columns[begin:end], values[begin:end], strict=True)), limits))
     cost = -program.cost if program.maximize else program.cost
     return Exact(list(map(number, cost.tolist())), bounds, rows)

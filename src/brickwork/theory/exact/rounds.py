@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import TypeAlias, TypeVar
 
-from gmpy2 import sign
-
-from brickwork.theory.exact.rationals import Vector
+from brickwork.theory.exact.rationals import Vector, sign
 from brickwork.theory.exact.symbolic import Number, terms_of
 
 T = TypeVar("T")
@@ -43,7 +41,7 @@ class Meter:
                 self.check()
                 self.rounds += bool(batch)
                 self.operations += len(batch)
-                batch = algorithm.send(list(map(sign, batch)))  # type: ignore[arg-type]
+                batch = algorithm.send(list(map(sign, batch)))
         except StopIteration as end:
             result: T = end.value
             return result

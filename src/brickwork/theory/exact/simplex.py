@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector, activity, plus_multiple
 from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome, Ray
-from brickwork.theory.exact.symbolic import Number, all_known
+from brickwork.theory.exact.symbolic import Number, all_known, plus
 
 
 class _Basis:
@@ -21,12 +21,15 @@ class _Basis:
         ]
         self.neighbours: dict[int, _Basis | Ray] = {}
 
-    def slopes(self, cost: Sequence[Number]) -> list[Number]:
+    def slopes(self, cost: Sequence[Number], known: bool) -> list[Number]:
         slopes = []
         for column, way in self.moves:
             slope = cost[column]
             for other, rate in self.edges[column].items():
-                slope = slope + cost[other] * rate
+                if not known:
+                    slope = plus(slope, cost[other] * rate)
+                elif cost[other]:
+                    slope += cost[other] * rate
             slopes.append(slope if way > 0 else -slope)
         return slopes
 
@@ -56,61 +59,72 @@ class _Basis:
 
 
 class Simplex:
-    """Minimises any cost over the rows and bounds of one program."""
+    """Minimises any cost over the rows and bounds of one program, from the basis at which it last ended."""
 
-    def __init__(self, program: Exact, remember: bool = True) -> None:
-        self.program, self.remember = program, remember
-        self.start: _Basis | None = None
-        self.prepared = program.contradictory
+    def __init__(self, program: Exact) -> None:
+        self.basis = Meter().run(_feasible_basis(program))
 
     def solve(self, cost: Sequence[Number]) -> Algorithm[Outcome]:
-        if not self.prepared:
-            self.start, self.prepared = Meter().run(self._feasible_basis()), True
-        return self._from(self.start, cost)
-
-    def _from(self, start: _Basis | None, cost: Sequence[Number]) -> Algorithm[Outcome]:
-        if start is None:
+        if self.basis is None:
             return None
-        end = yield from _descend(start, [*cost, *[ZERO] * (len(start.x) - len(cost))], self.remember)
-        return Ray(end.direction[: len(cost)]) if isinstance(end, Ray) else end.x[: len(cost)]
+        end = yield from _descend(self.basis, cost, remember=True)
+        if isinstance(end, _Basis):
+            self.basis = end
+        return _outcome(end, len(cost))
 
-    def _feasible_basis(self) -> Algorithm[_Basis | None]:
-        """Each row's activity is a basic column. Where it starts outside its limits, the excess is."""
-        bounds = list(self.program.bounds)
-        x = [next((end for end in ends if end is not None), ZERO) for ends in bounds]
-        edges: dict[int, Sparse] = {column: {} for column in range(len(x))}
-        excesses = []
-        for row in self.program.rows:
-            level = activity(row.entries, x)
-            basic, rate = len(x), ONE
-            x.append(row.limits.nearest(level))
-            bounds.append(row.limits)
-            if excess := level - x[-1]:
-                basic, rate = len(x), ONE if excess > 0 else -ONE
-                edges[basic - 1] = {basic: -rate}
-                excesses.append(basic)
-                x.append(abs(excess))
-                bounds.append(NONNEGATIVE)
-            for column, entry in row.entries.items():
-                edges[column][basic] = entry * rate
-        basis = _Basis(tuple(x), edges, bounds)
-        if not excesses:
-            return basis
-        cost = [ZERO] * len(x)
-        for column in excesses:
-            cost[column] = ONE
-        end = yield from _descend(basis, cost, remember=False)
-        if isinstance(end, Ray) or any(end.x[column] for column in excesses):
-            return None
-        for column in excesses:
-            bounds[column] = ONLY_ZERO
-        return _Basis(end.x, {j: edge for j, edge in end.edges.items() if not bounds[j].single}, bounds)
+
+def simplex(program: Exact, cost: Sequence[Number] | None = None) -> Algorithm[Outcome]:
+    """Solve once, at the program's own cost unless another is given."""
+    if (start := (yield from _feasible_basis(program))) is None:
+        return None
+    end = yield from _descend(start, program.cost if cost is None else cost, remember=False)
+    return _outcome(end, len(program.cost))
+
+
+def _outcome(end: _Basis | Ray, columns: int) -> Outcome:
+    return Ray(end.direction[:columns]) if isinstance(end, Ray) else end.x[:columns]
+
+
+def _feasible_basis(program: Exact) -> Algorithm[_Basis | None]:
+    """Each row's activity is a basic column. Where it starts outside its limits, the excess is."""
+    if program.contradictory:
+        return None
+    bounds = list(program.bounds)
+    x = [next((end for end in ends if end is not None), ZERO) for ends in bounds]
+    edges: dict[int, Sparse] = {column: {} for column in range(len(x))}
+    excesses = []
+    for row in program.rows:
+        level = activity(row.entries, x)
+        basic, rate = len(x), ONE
+        x.append(row.limits.nearest(level))
+        bounds.append(row.limits)
+        if excess := level - x[-1]:
+            basic, rate = len(x), ONE if excess > 0 else -ONE
+            edges[basic - 1] = {basic: -rate}
+            excesses.append(basic)
+            x.append(abs(excess))
+            bounds.append(NONNEGATIVE)
+        for column, entry in row.entries.items():
+            edges[column][basic] = entry * rate
+    basis = _Basis(tuple(x), edges, bounds)
+    if not excesses:
+        return basis
+    cost = [ZERO] * len(x)
+    for column in excesses:
+        cost[column] = ONE
+    end = yield from _descend(basis, cost, remember=False)
+    if isinstance(end, Ray) or any(end.x[column] for column in excesses):
+        return None
+    for column in excesses:
+        bounds[column] = ONLY_ZERO
+    return _Basis(end.x, {j: edge for j, edge in end.edges.items() if not bounds[j].single}, bounds)
 
 
 def _descend(basis: _Basis, cost: Sequence[Number], remember: bool) -> Algorithm[_Basis | Ray]:
     known, stalled = all_known(cost), False
+    cost = [*cost, *[ZERO] * (len(basis.x) - len(cost))]
     while True:
-        slopes = basis.slopes(cost)
+        slopes = basis.slopes(cost, known)
         signs = yield slopes
         if -1 not in signs:
             return basis
@@ -123,12 +137,3 @@ def _descend(basis: _Basis, cost: Sequence[Number], remember: bool) -> Algorithm
             return following
         entering = basis.moves[move][0]
         basis, stalled = following, following.x[entering] == basis.x[entering]
-
-
-def simplex(program: Exact, cost: Sequence[Number] | None = None) -> Algorithm[Outcome]:
-    """Solve once, at the program's own cost unless another is given."""
-    if program.contradictory:
-        return None
-    solver = Simplex(program, remember=False)
-    start = yield from solver._feasible_basis()
-    return (yield from solver._from(start, program.cost if cost is None else cost))

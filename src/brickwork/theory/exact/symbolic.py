@@ -48,6 +48,8 @@ class Symbolic:
 
     def _combined(self, operation: Callable[[mpq, mpq], mpq], other: object) -> "Symbolic":
         own, theirs = self._terms, terms_of(other)
+        if len(theirs) == 1:
+            return Symbolic((operation(own[0], theirs[0]), *own[1:]))
         if len(own) == len(theirs):
             return Symbolic(tuple(map(operation, own, theirs)))
         return Symbolic(tuple([operation(a, b) for a, b in zip_longest(own, theirs, fillvalue=ZERO)]))
@@ -59,7 +61,7 @@ class Symbolic:
     __rmul__ = __mul__
 
     def __truediv__(self, other: object) -> "Symbolic":
-        return self * (ONE / _factor(other))
+        return self.__mul__(ONE / _factor(other))
 
     def __neg__(self) -> "Symbolic":
         return Symbolic(tuple([-term for term in self._terms]))
@@ -120,11 +122,16 @@ def unknown(position: int, width: int) -> Symbolic:
     return Symbolic(tuple(ONE if k == position else ZERO for k in range(width)))
 
 
+def plus(first: Number, second: Number) -> Number:
+    """The sum. A rational on the left takes ten microseconds to find that it cannot add a symbolic number."""
+    return second + first if type(first) is mpq else first + second
+
+
 def dot(numbers: Iterable[Number], factors: Iterable[mpq]) -> Number:
     total: Number = ZERO
     for number, factor in zip(numbers, factors, strict=True):
         if factor:
-            total = number * factor + total
+            total = plus(total, number * factor)
     return total
 
 

@@ -36,7 +36,7 @@ class _Walk:
         self.bounds, self.x = program.bounds, list(x)
 
     def loose(self, column: int) -> bool:
-        return self.x[column] not in self.bounds[column]
+        return all(end is None or end != self.x[column] for end in self.bounds[column])
 
     def directions(
         self, columns: list[int], rest: Exact, own: list[Sparse], above: list[Sparse]

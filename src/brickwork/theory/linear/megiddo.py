@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from gmpy2 import mpq, sign
+from gmpy2 import mpq
 
-from brickwork.theory.exact.rationals import ONE, ZERO, Vector, unit_vectors
+from brickwork.theory.exact.rationals import ONE, ZERO, Vector, sign, unit_vectors
 from brickwork.theory.exact.rounds import Algorithm, median
-from brickwork.theory.exact.symbolic import Number
+from brickwork.theory.exact.symbolic import Number, plus
 
 Plane: TypeAlias = tuple[Vector, Number]  # normal and offset; wanted is the sign of normal @ point + offset
 Oracle: TypeAlias = Callable[[Vector, Number], Algorithm[int]]
@@ -81,7 +81,7 @@ def _pair_up(planes: list[Plane], axes: list[Vector], oracle: Oracle) -> Algorit
 
 def _mixed(a: mpq, first: Plane, b: mpq, second: Plane) -> Plane:
     normal = tuple(a * u + b * v for u, v in zip(first[0], second[0], strict=True))
-    return normal, first[1] * a + second[1] * b
+    return normal, plus(first[1] * a, second[1] * b)
 
 
 def _without(coordinate: int, plane: Plane) -> Plane:

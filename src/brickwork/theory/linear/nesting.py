@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 
@@ -64,7 +65,7 @@ class _Plan:
             key = block.shape
             if key not in self.simplices:
                 self.simplices[key] = Simplex(block)
-            return self.simplices[key].solve
+            return copy(self.simplices[key]).solve
         rows, rest, repeats = split(block, self.nested, repeats)
         bricks = [Brick(columns, self.solver(brick, repeats, False)) for columns, brick in rest.blocks()]
         return Linked(rows, bricks).solve

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gmpy2 import mpq, sign
+from gmpy2 import mpq
 
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range, Row, scatter
-from brickwork.theory.exact.rationals import ONE, ZERO, Vector, activity, inner, unit_vectors
+from brickwork.theory.exact.rationals import ONE, ZERO, Vector, activity, inner, sign, unit_vectors
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, Solver, answered, least, together
 from brickwork.theory.exact.simplex import simplex
-from brickwork.theory.exact.symbolic import Number, dot, number_of, terms_of, unknown
+from brickwork.theory.exact.symbolic import Number, dot, number_of, plus, terms_of, unknown
 from brickwork.theory.linear.cell import Cell
 from brickwork.theory.linear.megiddo import locate
 
@@ -35,8 +35,9 @@ class Linked:
     def priced(self, cost: Sequence[Number], prices: Sequence[Number]) -> list[Number]:
         reduced = list(cost)
         for row, price in zip(self.rows, prices, strict=True):
+            charge = -price
             for column, entry in row.entries.items():
-                reduced[column] = reduced[column] - price * entry
+                reduced[column] = plus(reduced[column], charge * entry)
         return reduced
 
     def solve_bricks(self, cost: Sequence[Number]) -> Algorithm[list[Outcome]]:
@@ -125,7 +126,7 @@ class ParametricSearch:
 
         width = self.outer + len(axes)
         hidden = [unknown(position, width) for position in range(self.outer, width)]
-        prices = [start + dot(hidden, [axis[i] for axis in axes]) for i, start in enumerate(origin)]
+        prices = [plus(start, dot(hidden, [axis[i] for axis in axes])) for i, start in enumerate(origin)]
         evaluation = self._evaluate(prices)
         try:
             last = yield from (answered(evaluation, answer) if axes else evaluation)

@@ -47,7 +47,7 @@ class _Dual:
         self.primal = primal
         self.constraints = [*primal.rows, *(Row({j: ONE}, ends) for j, ends in enumerate(primal.bounds))]
         self.sides: list[tuple[int, mpq]] = []
-        bounds = []
+        bounds: list[Range] = []
         entries: list[Sparse] = [{} for _ in cost]
         for k, (row, limits, _) in enumerate(self.constraints):
             signs = [EVERYTHING] if limits.single else [NONNEGATIVE, Range(None, ZERO)]

@@ -1,8 +1,8 @@
 """The recursive enumeration of Thm 3.5 and 3.6: fix the first column near its value in the relaxation."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 from gmpy2 import mpq
 
@@ -16,11 +16,18 @@ from brickwork.theory.multistage.columns import forest_order, in_order, joined
 MOST_DEPTH = 30
 # One pivot of the rational simplex method takes a second on about this many rows, and it needs as many.
 MOST_ROWS = 20_000
+# Blocks whose answers are kept at one time: some hundred megabytes.
+MOST_REMEMBERED = 100_000
 
 
 @dataclass(frozen=True)
 class Enumeration:
-    relax: Callable[[Exact], Algorithm[Outcome]]
+    """Many values of the columns above leave a block the same right-hand sides, so answers are remembered."""
+
+    relaxation: Callable[[Exact], Algorithm[Outcome]]
+    relaxed: dict[Hashable, Outcome] = field(default_factory=dict)
+    optima: dict[Hashable, Vector] = field(default_factory=dict)
+    failed: dict[Hashable, mpq | None] = field(default_factory=dict)  # a ceiling that no solution meets
 
     def solve(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         integers = program.for_integers()
@@ -36,6 +43,15 @@ class Enumeration:
         place = sorted(range(len(order)), key=order.__getitem__)
         reordered = Watcher(lambda x: watcher.solution(tuple(x[k] for k in place)), watcher.bound)
         return (yield from in_order(integers, order, lambda ordered: self._whole(ordered, reordered)))
+
+    def relax(self, block: Exact) -> Algorithm[Outcome]:
+        key = (tuple(block.cost), block.shape)
+        if key not in self.relaxed:
+            if len(self.relaxed) >= MOST_REMEMBERED:
+                for memory in (self.relaxed, self.optima, self.failed):
+                    memory.clear()
+            self.relaxed[key] = yield from self.relaxation(block)
+        return self.relaxed[key]
 
     def _whole(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         blocks = program.blocks()
@@ -63,6 +79,22 @@ class Enumeration:
         if integral(relaxed):
             return relaxed
         ceiling = None if room is None else inner(block.cost, relaxed) + room
+        key = (tuple(block.cost), block.shape)
+        if key in self.optima:
+            return self.optima[key]
+        if key in self.failed and (
+            (tried := self.failed[key]) is None or (ceiling is not None and ceiling <= tried)
+        ):
+            return None
+        if best := (yield from self._outwards(block, relaxed, ceiling, watcher)):
+            self.optima[key] = best
+        else:
+            self.failed[key] = ceiling
+        return best
+
+    def _outwards(
+        self, block: Exact, relaxed: Vector, ceiling: mpq | None, watcher: Watcher
+    ) -> Algorithm[Vector | None]:
         best, step, radius = None, grain(block.cost), proximity_radius(block)
         frontier = {-1: floor(relaxed[0]), 1: floor(relaxed[0]) + 1}
         while frontier:

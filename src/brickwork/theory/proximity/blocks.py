@@ -53,7 +53,7 @@ class LinkedBlock:
     @cached_property
     def _indivisible(self) -> bool:
         """Without bounds to stop it, the window would have to reach the theorem's radius to show this."""
-        return any(None in ends for ends in self._box) and divisibility_fails(self.block)
+        return any(end is None for ends in self._box for end in ends) and divisibility_fails(self.block)
 
     @cached_property
     def _proved_radius(self) -> int:
@@ -70,7 +70,7 @@ class LinkedBlock:
         search = ParametricSearch(self.linked, cost)
         mixture = yield from search.run()
         if mixture is None or mixture.is_ray:
-            return mixture and Ray(mixture.vector())
+            return None if mixture is None else Ray(mixture.vector())
         centre, _ = few_mixed(self.linked, mixture)
         if integral(centre):
             return centre

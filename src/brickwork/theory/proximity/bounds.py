@@ -22,7 +22,7 @@ def nearest_on_face(points: Sequence[Vector], x: Vector) -> Vector | None:
     """The point nearest to `x` on the least face of their hull that holds it (Lem. 2.7), if one does."""
     rows = [Row({k: p[j] for k, p in enumerate(points) if p[j]}, Range(a, a)) for j, a in enumerate(x)]
     rows.append(Row(dict.fromkeys(range(len(points)), ONE), Range(ONE, ONE)))
-    mixtures = Simplex(Exact([ZERO] * len(points), [NONNEGATIVE] * len(points), rows), remember=False)
+    mixtures = Simplex(Exact([ZERO] * len(points), [NONNEGATIVE] * len(points), rows))
 
     def distance(k: int) -> mpq:
         return sum((abs(a - b) for a, b in zip(points[k], x, strict=True)), ZERO)

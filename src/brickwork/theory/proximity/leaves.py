@@ -7,8 +7,8 @@ from gmpy2 import mpq
 
 from brickwork.theory.exact.program import Range
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector
-from brickwork.theory.exact.rounds import Algorithm, Outcome, least
-from brickwork.theory.exact.symbolic import Number
+from brickwork.theory.exact.rounds import Algorithm, Outcome, least, sign_of
+from brickwork.theory.exact.symbolic import Number, plus
 from brickwork.theory.linear.nesting import solve_column
 from brickwork.theory.proximity.boxes import outer_points
 from brickwork.theory.proximity.programme import Window
@@ -48,8 +48,8 @@ class Column:
         outside = [box.meet(Range(None, near.low - 1)), box.meet(Range(near.high + 1, None))]
         for part in (part for part in outside if not part.empty):
             cheapest = yield from solve_column(part, [cost])
-            too_dear = ceiling is not None and isinstance(cheapest, tuple)
-            if too_dear and (yield [cost * cheapest[0] - ceiling])[0] > 0:  # type: ignore[index, operator]
+            assert isinstance(cheapest, tuple)  # the prices leave no brick unbounded
+            if ceiling is not None and (yield from sign_of(cost * cheapest[0] - ceiling)) > 0:
                 window.beyond = True
             else:
                 window.clipped = True
@@ -77,7 +77,7 @@ class Listed:
         for support in self.supports:
             total: Number = ZERO
             for column, value in support:
-                total = cost[column] * value + total
+                total = plus(total, cost[column] * value)
             values.append(total)
         return self.outer[(yield from least(values))]
 

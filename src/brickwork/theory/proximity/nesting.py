@@ -62,5 +62,5 @@ def proximity_ip(program: Exact, nested: bool, watcher: Watcher, relaxed: bool =
 def _hull_vertex(block: LinkedBlock) -> Algorithm[Outcome]:
     mixture = yield from ParametricSearch(block.linked, block.block.cost).run()
     if mixture is None or mixture.is_ray:
-        return mixture and Ray(mixture.vector())
+        return None if mixture is None else Ray(mixture.vector())
     return (yield from optimal_vertex(block.linked, block.block.cost, mixture))
