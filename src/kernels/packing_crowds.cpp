@@ -99,9 +99,43 @@ Out<i32> clear_boxes(InMatrix<i32> ranks, In<bool> chosen) {
     return to_numpy(std::move(clear));
 }
 
+// Drops boxes that contain another one which is no lighter, and is in their group or in none. It looks at no
+// more than `visits_each` pairs for each box so far, and so may miss some.
+Out<i32> undominated_boxes(InMatrix<i32> ranks, In<i32> group, In<i64> weight, i64 visits_each,
+                           const Workers& workers) {
+    std::vector<i32> kept;
+    without_gil([&] {
+        Front front(ranks);
+        std::vector<u8> dropped(weight.size());
+        std::vector<i32> around;
+        i64 visits = 0;
+        for (i32 side : front.events) {
+            workers.check();
+            const i32 box = side / 2;
+            if (dropped[box]) continue;
+            front.set(box, side % 2 == 0);
+            if (side % 2 == 0) visits += visits_each;
+            else kept.push_back(box);
+            if (side % 2 == 0 || visits < 0) continue;
+            // With its ends swapped, a range meets the boxes that span it.
+            front.meeting(front.top(box), front.bottom(box), [&](i32 other) {
+                --visits;
+                if (ranks(other, 0) <= ranks(box, 0) && weight(other) <= weight(box) &&
+                    (group(box) < 0 || group(box) == group(other)))
+                    around.push_back(other);
+            });
+            for (i32 other : around) front.set(other, false), dropped[other] = true;
+            around.clear();
+        }
+    });
+    return to_numpy(std::move(kept));
+}
+
 }  // namespace
 
 KERNEL(module) {
     module.def("crowded_points", &crowded_points, "ranks"_a, "x"_a, "least"_a, "most_entries"_a, "workers"_a);
+    module.def("undominated_boxes", &undominated_boxes, "ranks"_a, "group"_a, "weight"_a, "visits_each"_a,
+               "workers"_a);
     module.def("clear_boxes", &clear_boxes, "ranks"_a, "chosen"_a);
 }

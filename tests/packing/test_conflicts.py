@@ -59,6 +59,27 @@ def test_crowded_rows_are_overfilled_cliques_and_none_is_missed(cases):
         assert bool(found) == any(x[list(clique)].sum() > 1.1 for clique in cliques)
 
 
+def test_a_dominated_shape_can_be_replaced_by_one_that_is_kept(cases):
+    dropped = 0
+    for layout, conflicts, _ in cases:
+        closed, kept = conflicts | np.eye(len(layout), dtype=bool), layout.undominated(WORKERS)
+        for shape in range(len(layout)):
+            no_worse = (closed[kept] <= closed[shape]).all(axis=1) & (
+                layout.weight[kept] >= layout.weight[shape]
+            )
+            assert no_worse.any()
+        dropped += len(layout) - len(kept)
+    assert dropped > 50
+
+
+def test_filling_gives_the_greedy_choice(cases):
+    rng = np.random.default_rng(0)
+    for layout, _, _ in cases:
+        appeal = rng.random(len(layout))
+        *_, chosen = layout.filled(np.zeros(0, np.int32), appeal, WORKERS)
+        assert sorted(chosen) == sorted(layout.graph(WORKERS).greedy(appeal))
+
+
 def test_clear_shapes(cases):
     for layout, conflicts, _ in cases:
         chosen = layout.graph(WORKERS).greedy()[::2]

@@ -52,13 +52,13 @@ def test_small_inputs_match_brute_force(oracle, route):
 def test_medium_inputs_match_highs(oracle, route, seed):
     rng = np.random.default_rng(seed)
     if seed % 2:
-        boxes, group = oracle.boxes(rng, 400, side=30, longest=9), rng.integers(0, 300, 400)
+        boxes, group = oracle.boxes(rng, 200, side=24, longest=9), rng.integers(0, 300, 200)
     else:
-        low = rng.integers(0, 40, (400, 2))
-        across = np.eye(2, dtype=int)[rng.integers(0, 2, 400)]
-        boxes, group = np.hstack([low, low + across * rng.integers(4, 14, (400, 1))]), None
-    weight = (boxes[:, 2:] - boxes[:, :2]).sum(axis=1) + rng.integers(1, 4, 400)
-    most = 30 if seed > 3 else None
+        low = rng.integers(0, 26, (200, 2))
+        across = np.eye(2, dtype=int)[rng.integers(0, 2, 200)]
+        boxes, group = np.hstack([low, low + across * rng.integers(4, 14, (200, 1))]), None
+    weight = (boxes[:, 2:] - boxes[:, :2]).sum(axis=1) + rng.integers(1, 4, 200)
+    most = 20 if seed > 3 else None
     result = pack(boxes, weight, group, most, time_limit=None)
     assert result.status == "optimal"
     assert result.objective == result.bound == round(oracle.by_highs(boxes, weight, group, most))

@@ -1,6 +1,5 @@
 """At most so many shapes: charge a fee for each, and look for the fee at which just that many are chosen."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,10 +14,10 @@ from brickwork.packing.scoreboard import TOTAL_BITS, Scoreboard
 # Fees are multiples of this fraction of a weight unit, as far as the weights leave room.
 FEE_BITS = 20
 # The work that one fee gets, in the unit of `proof.Steps`. It grows by the factor until fees are settled.
-FIRST_WORK = 1e8
+FIRST_WORK = 1e9
 WORK_GROWTH = 4
-# A fee is settled when its gap is at most this share of what the whole search may leave.
-SETTLED_SHARE = 0.25
+# A fee is settled when its gap is at most this share of the whole search's.
+SETTLED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,10 @@ class _Choice:
 
 def solve_capped(layout: Layout, most: int, board: Scoreboard) -> None:
     fees, work = _Fees(layout, most, board), FIRST_WORK
+    for chosen in layout.filled(NOTHING, layout.weight.astype(float), board.search.workers):
+        fees.offer(chosen)
+        if len(chosen) >= most:
+            break
     while not fees.search(work) and not board.done:
         work *= WORK_GROWTH
     if not board.done:
@@ -72,15 +75,15 @@ class _Fees:
 
     def _close_in(self, few: _Choice, many: _Choice, work: float) -> None:
         while True:
-            self._offer(self._mixed(few.chosen, many.chosen))
+            self.offer(self._mixed(few.chosen, many.chosen))
             # At this fee the two choices are equally good. If no third beats them, it is the best fee.
             fee = (many.weight - few.weight) // (len(many.chosen) - len(few.chosen))
             if self.board.done or few.fee - many.fee < 2:
                 return
             found = self._choose(min(max(fee, many.fee + 1), few.fee - 1), work)
             if not len(few.chosen) < len(found.chosen) < len(many.chosen):
-                self._offer(self._mixed(few.chosen, found.chosen))
-                self._offer(self._mixed(found.chosen, many.chosen))
+                self.offer(self._mixed(few.chosen, found.chosen))
+                self.offer(self._mixed(found.chosen, many.chosen))
                 return
             few, many = (few, found) if len(found.chosen) > self.most else (found, many)
 
@@ -91,21 +94,24 @@ class _Fees:
         part = Layout.of(self.layout.ranks[paying], self.layout.group[paying], net // unit)
         for standing in layout_standings(part, board.search):
             chosen = paying[standing.chosen]
-            self._offer(chosen)
+            self.offer(chosen)
             if (bound := self.most * fee + unit * standing.bound) < self.bound:
                 self.bound, self.best_fee = bound, fee
             board.prove(self.bound >> self.bits)
             gap = unit * standing.bound - int(net[standing.chosen].sum())
-            allowed = math.ldexp(max(board.search.gap * board.value, 1), self.bits)
-            if board.done or gap <= SETTLED_SHARE * allowed:
+            if board.done:
                 break
             # While the limit does not bind even without a fee, there is no other fee to try.
-            if standing.work > work and (fee or len(chosen) > self.most):
+            if fee == 0 and len(chosen) <= self.most:
+                continue
+            if gap <= SETTLED_SHARE * (self.bound - (board.value << self.bits)):
+                break
+            if standing.work > work:
                 self.settled = False
                 break
         return _Choice(fee, chosen, int(self.weight[chosen].sum()))
 
-    def _offer(self, chosen: Vertices) -> None:
+    def offer(self, chosen: Vertices) -> None:
         self.board.offer(chosen[np.argsort(-self.weight[chosen], kind="stable")[: self.most]])
         self.board.prove(self.bound >> self.bits)
 

@@ -1,5 +1,7 @@
 """Shapes as the engine sees them, and their conflicts as pairs, as cliques or only counted."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -13,6 +15,13 @@ from brickwork.model.arrays import Floats, Ints
 from brickwork.model.shapes import NO_GROUP
 from brickwork.packing.graph import Graph, Vertices, Weights, vertices
 from brickwork.packing.rows import Rows
+
+# The pairs that the search for dominated shapes may look at for each shape: about the cost of two sweeps.
+VISITS_EACH = 100
+# How many shapes stay within a number of conflicts is found by bisection, to within this factor.
+HEAD_PRECISION = 1.2
+# Filling lists this many conflicts at a time for each shape that still fits, which keeps a pass linear.
+FILLING_PAIRS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +51,12 @@ class Layout:
         sizes = np.bincount(self.group[self.group != NO_GROUP])
         return _kernels.count_meetings(self.ranks) + int(sizes @ (sizes - 1)) // 2
 
+    def rough_appeal(self) -> Floats:
+        """Each weight over the area in which a typical shape would meet this one."""
+        extents = self.ranks[:, 2:] - self.ranks[:, :2] + 1.0
+        appeal: Floats = self.weight / (extents + np.median(extents, axis=0)).prod(axis=1)
+        return appeal
+
     def graph(self, workers: Workers) -> Graph:
         return Graph(*_kernels.conflict_lists(self.ranks, self.group, workers), self.weight)
 
@@ -66,6 +81,28 @@ class Layout:
         clear = _kernels.clear_boxes(self.ranks, flags)
         group = self.group[clear]
         return clear[(group == NO_GROUP) | ~np.isin(group, self.group[chosen])]
+
+    def undominated(self, workers: Workers) -> Vertices:
+        """Without shapes that a smaller one inside them could always replace, as far as they are cheap to find."""
+        return np.sort(_kernels.undominated_boxes(self.ranks, self.group, self.weight, VISITS_EACH, workers))
+
+    def sparse_head(self, ranked: Vertices, pairs: float) -> Vertices:
+        """The first of the `ranked` shapes, as far as they have at most `pairs` conflicts."""
+        fitting, too_many = max(math.isqrt(int(pairs)), 1), HEAD_PRECISION**2 * len(ranked)
+        while fitting < len(ranked) and too_many > HEAD_PRECISION * fitting + 2:
+            size = math.ceil(math.sqrt(fitting * too_many))
+            if self.subset(ranked[:size]).pair_count <= pairs:
+                fitting = size
+            else:
+                too_many = size
+        return ranked[:fitting]
+
+    def filled(self, chosen: Vertices, appeal: Floats, workers: Workers) -> Iterator[Vertices]:
+        """The choice with ever more shapes, the most appealing first, until no other fits."""
+        while len(clear := self.clear_of(chosen)):
+            head = self.sparse_head(clear[np.argsort(-appeal[clear])], FILLING_PAIRS * len(clear))
+            chosen = np.concatenate([chosen, head[self.subset(head).graph(workers).greedy(appeal[head])]])
+            yield chosen
 
     def without_twins(self) -> Vertices:
         """The heaviest of each set of shapes that have the same conflicts because they cover the same peaks.

@@ -18,11 +18,11 @@ MOST_PAIRS = 5 * 10**7
 # Beyond this many conflicts for each shape, pricing is quicker than reducing, unless they are few in all.
 PAIRS_EACH = 100
 FEW_PAIRS = 5 * 10**6
+# Thinning is repeated while it leaves at most this share, so all of it costs five passes at most.
+THINNED_SHARE = 0.8
 # A first core has conflicts that take a fraction of a second to search. Later ones grow by the factor.
 FIRST_CORE = 5 * 10**5
 CORE_GROWTH = 2
-# The size of a core is found by bisection, to within this factor.
-CORE_PRECISION = 1.2
 # Rounds of new points between two cores, and the entries that one round may add for each shape.
 PRICING_ROUNDS = 4
 ENTRIES_EACH = 10
@@ -35,13 +35,20 @@ FRUITLESS_CORES = 3
 def layout_standings(layout: Layout, search: Search) -> Iterator[Standing]:
     """Ever better standings, for any shapes. They end at a proof, or when memory allows none."""
     crowded = layout.pair_count > min(PAIRS_EACH * len(layout), MOST_PAIRS)
-    if crowded and len(kept := layout.without_twins()) < len(layout):
+    if crowded and (kept := _thinned(layout, search.workers)) is not None:
         for standing in layout_standings(layout.subset(kept), search):
             yield Standing(kept[standing.chosen], standing.bound, standing.work)
     elif crowded and layout.pair_count > FEW_PAIRS:
         yield from _Crowd(layout, search).standings()
     else:
         yield from graph_standings(layout.graph(search.workers), search)
+
+
+def _thinned(layout: Layout, workers: Workers) -> Vertices | None:
+    """Far fewer shapes with the same optimum, if their places alone show that."""
+    if len(kept := layout.without_twins()) > THINNED_SHARE * len(layout):
+        kept = kept[layout.subset(kept).undominated(workers)]
+    return kept if len(kept) <= THINNED_SHARE * len(layout) else None
 
 
 def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: Workers) -> int:
@@ -58,7 +65,6 @@ def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: W
 class _Crowd:
     def __init__(self, layout: Layout, search: Search) -> None:
         self.layout, self.search = layout, search
-        self.random = np.random.default_rng(search.seed)
         self.chosen, self.value = NOTHING, 0
         self.bound = int(layout.weight.sum())
         self.work = 0.0
@@ -67,7 +73,7 @@ class _Crowd:
         layout = self.layout
         relaxation = Relaxation.without_rows(layout.weight)
         pairs, fruitless = FIRST_CORE, 0
-        self._fill(NOTHING, layout.weight * self.random.uniform(1, 1.001, len(layout)), pairs)
+        self._fill(layout.rough_appeal())
         yield self._standing()
         while fruitless < FRUITLESS_CORES:
             for _ in range(PRICING_ROUNDS):
@@ -92,32 +98,12 @@ class _Crowd:
         if (value := int(self.layout.weight[chosen].sum())) > self.value:
             self.chosen, self.value = chosen, value
 
-    def _core(self, among: Vertices, appeal: Floats, pairs: float) -> Vertices:
-        """The most appealing shapes, as far as they have at most `pairs` conflicts."""
-        ranked = among[np.argsort(-appeal[among])]
-        fitting, too_many = max(int(math.sqrt(pairs)), 1), CORE_PRECISION**2 * len(ranked)
-        while fitting < len(ranked) and too_many > CORE_PRECISION * fitting + 1:
-            self.search.check()
-            size = math.ceil(math.sqrt(fitting * too_many))
-            if self.layout.subset(ranked[:size]).pair_count <= pairs:
-                fitting = size
-            elif size < too_many:
-                too_many = size
-            else:
-                break
-        return ranked[:fitting]
-
-    def _fill(self, chosen: Vertices, appeal: Floats, pairs: float) -> None:
-        """Offer the choice with shapes added until no other fits."""
-        while len(clear := self.layout.clear_of(chosen)):
-            core = self._core(clear, appeal, max(pairs, len(clear)))
-            more = self.layout.subset(core).graph(self.search.workers).greedy()
-            chosen = np.concatenate([chosen, core[more]])
+    def _fill(self, appeal: Floats) -> None:
+        for chosen in self.layout.filled(self.chosen, appeal, self.search.workers):
             self._offer(chosen)
 
     def _search_core(self, appeal: Floats, pairs: float) -> Iterator[Standing]:
-        everything = vertices(np.arange(len(self.layout)))
-        core = np.union1d(self._core(everything, appeal, pairs), self.chosen)
+        core = np.union1d(self.layout.sparse_head(vertices(np.argsort(-appeal)), pairs), self.chosen)
         graph = self.layout.subset(core).graph(self.search.workers)
         known = vertices(np.searchsorted(core, self.chosen))
         for standing in graph_standings(graph, self.search, known):
@@ -126,7 +112,7 @@ class _Crowd:
             if standing.work > CORE_WORK * pairs or standing.bound <= self.value:
                 break
         self.work += standing.work
-        self._fill(self.chosen, appeal, pairs)
+        self._fill(appeal)
         yield self._standing()
 
     def _finish(self, hopeful: Vertices) -> Iterator[Standing]:
