@@ -101,14 +101,15 @@ def solve(
     settings = Settings(
         gap=gap, time_limit=time_limit, threads=threads, method=method, seed=seed, progress=progress
     )
-    tree = None
+    tree, began = None, None
     if isinstance(program, StochasticProgram):
+        began = perf_counter()  # expanding the scenarios is a part of the solve
         program, tree = program.extensive_form, program.tree
     if relax:
         program = without_gaps(program)._with(integer=np.zeros_like(program.integer))
     row_blocks = None if dec is None else read_dec(dec, program)
     x = None if start is None else checked_start(program, start)
-    return Job(program, settings, row_blocks, x, tree).run()
+    return Job(program, settings, row_blocks, x, tree, began).run()
 
 
 def find_structure(
@@ -135,8 +136,9 @@ class Job:
         row_blocks: Ints | None = None,
         start: Floats | None = None,
         tree: ScenarioTree | None = None,
+        began: float | None = None,
     ) -> None:
-        self.began = perf_counter()
+        self.began = began or perf_counter()
         self.settings = settings
         self.row_blocks = row_blocks
         self.tree = tree if row_blocks is None else None

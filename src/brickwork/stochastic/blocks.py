@@ -1,6 +1,7 @@
 """A shard's blocks as small programs, each with copies of the first-stage columns that it holds."""
 
 from dataclasses import dataclass
+from sys import float_info
 
 import numpy as np
 
@@ -68,8 +69,13 @@ class Blocks:
         for ray, block in zip(rays, worst, strict=True):
             held = slice(*np.searchsorted(owner, [block, block + 1]))
             ray[column[held]] = slope[held]
+        # A running sum can drift by half a unit in the last place for each of its terms.
+        sizes = np.abs(self.constant[own]) + np.bincount(
+            owner, np.abs(self.slope[copies] * point[column]), len(group)
+        )
+        drift = float_info.epsilon / 2 * (len(group) // groups) * sizes if len(group) >= groups else 0.0
         return Relaxed(
-            np.bincount(group, self.constant[own], groups).astype(float),
+            np.bincount(group, self.constant[own] - drift, groups).astype(float),
             summed.astype(float).reshape(groups, self.width),
             Cuts(np.full(len(worst), FEASIBILITY_CUT), constant[worst], rays),
         )
