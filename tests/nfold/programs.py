@@ -149,6 +149,8 @@ def random_program(rng, kinds, bricks, linking_rows, most_copies=1):
     whole, top = _side_by_side(made), np.hstack(columns)
     activity = top[1:] @ whole.inside + (rng.random() < 0.2) * rng.integers(-9, 10, linking_rows)
     lower, upper = limits_around(rng, activity)
+    if numbers[0] == "real" and top.shape[1] > 12:  # such equations would stall every solver
+        upper += 2
     matrix = np.vstack([top[1:], whole.rows])
     rows, order = rng.permutation(len(matrix)), rng.permutation(top.shape[1])
     program = Program(

@@ -6,7 +6,9 @@ import numpy as np
 
 from brickwork._kernels import meet_in_the_middle
 from brickwork.model.arrays import Floats
+from brickwork.nfold.choice import AMOUNT_NOISE
 from brickwork.nfold.core import Cores
+from brickwork.nfold.corner import solve_corner
 from brickwork.nfold.groups import Groups
 from brickwork.nfold.moves import Moves, slack_options
 from brickwork.nfold.penalties import Penalties
@@ -19,6 +21,7 @@ GROWTH = 4
 MOST_ROWS = 12
 # A search for solutions gains little from taking one move more often than this.
 MOST_NEAR_COPIES = 32
+MOST_SETS_OF_COUNTS = 2_048
 
 
 class Listing:
@@ -31,6 +34,7 @@ class Listing:
         linking = self.catalog.linking
         self._watched = (cores.pricing.prices != 0) | (linking.lower == linking.upper)
         self._spent = False
+        self._cornered: Groups | None = None
         self._load()
 
     @property
@@ -64,21 +68,45 @@ class Listing:
         watched = self._watched.copy()
         wanted = self.cores.gap if self.core.exhaustive else min(self.cores.gap, self._reach)
         total, proved = self._meet(wanted, nearest=False)
-        self.search.raise_bound(self.core.pricing.bound + min(total, proved, self._exact_below))
-        if not self.search.done and self._ties_crowd(proved):
+        self._prove(min(total, proved))
+        crowded = self._ties_crowd(proved)
+        if crowded and not self.search.done:
+            self._solve_corner()
+        if crowded and not self.search.done:
             self._meet(self.cores.gap, nearest=True)
         if self.search.done:
             return
         if (watched != self._watched).any():
             self._watch()
         elif proved < min(wanted, total):
+            # Where a few free moves have endless sets, no list is long enough.
+            self._spent = crowded and self.sets >= MOST_SETS_OF_COUNTS and self._counts_tie
             self.sets *= GROWTH
-            if self._ties_crowd(proved) and self._can_grow and self._moves < self.sets // GROWTH:
+            if crowded and self._can_grow and self._moves < self.sets // GROWTH:
                 self._grow()
         elif self._can_grow and total > proved:
             self._grow()
         else:
             self._spent = True
+
+    def _prove(self, cost: float) -> None:
+        self.search.raise_bound(self.core.pricing.bound + min(cost, self._exact_below))
+
+    @property
+    def _counts_tie(self) -> bool:
+        return bool(self.moves.room.max(initial=0) >= MOST_NEAR_COPIES)
+
+    def _solve_corner(self) -> None:
+        moves, penalties = self.moves, self.penalties
+        if not 0 < len(penalties.whole) == len(penalties.rows) or self._cornered is self.groups:
+            return
+        self._cornered = self.groups
+        change, (steps, slopes) = penalties.changes_of(moves), penalties.cheapest_steps()
+        cost, room = np.append(moves.reduced, slopes), np.append(moves.room, np.zeros(len(slopes)))
+        if corner := solve_corner(np.vstack([change, steps]), cost, room, penalties.target):
+            if corner.amounts is not None:
+                self._offer(corner.amounts[: len(moves)], corner.amounts[: len(moves)] @ change)
+            self._prove(corner.bound)
 
     @property
     def _can_grow(self) -> bool:
@@ -133,4 +161,5 @@ class Listing:
             np.concatenate([self.moves.target[made], self.slacks.target[filling]]),
             np.concatenate([amounts[made], filled]),
         )
-        self._watched |= offer(choice, self.catalog)
+        if (choice.weights(choice.kinds)[1] >= -AMOUNT_NOISE).all():
+            self._watched |= offer(choice, self.catalog)

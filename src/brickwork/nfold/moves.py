@@ -1,6 +1,6 @@
 """A core as groups of moves: each copy in a group makes at most one of the group's moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -19,6 +19,7 @@ class Moves:
     source: Ints
     target: Ints
     copies: Floats
+    room: Floats  # how often the move can be made in both directions
     reduced: Floats
     change: Matrix
 
@@ -29,6 +30,8 @@ class Moves:
         kinds = np.unique(table.kind_of(np.concatenate([options, anchor.options])))
         held, copies = anchor.weights(kinds)
         members = np.union1d(held, options)
+        at_member = np.zeros(len(members))
+        at_member[np.searchsorted(members, held)] = copies
         held, copies = held[copies > 0], copies[copies > 0]
         kinds = table.kind_of(held)
         first, last = (np.searchsorted(members, table.starts[kinds + end]) for end in (0, 1))
@@ -36,19 +39,16 @@ class Moves:
         moving = source != target
         source, target = source[moving], target[moving]
         copies = np.repeat(copies, last - first)[moving]
-        return cls(source, target, copies, core.pricing.reduced[target], table.changes(source, target)[1])
+        room = np.minimum(copies, at_member[np.searchsorted(members, target)])
+        return cls(
+            source, target, copies, room, core.pricing.reduced[target], table.changes(source, target)[1]
+        )
 
     def __len__(self) -> int:
         return len(self.source)
 
     def __getitem__(self, picked: Ints) -> "Moves":
-        return Moves(
-            self.source[picked],
-            self.target[picked],
-            self.copies[picked],
-            self.reduced[picked],
-            self.change[picked],
-        )
+        return Moves(*(getattr(self, field.name)[picked] for field in fields(self)))
 
 
 def slack_options(table: Table, linking: LinkingRows) -> Flags:

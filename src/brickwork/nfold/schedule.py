@@ -19,6 +19,7 @@ MOVES_PER_ROW = 8
 GROWTH = 4
 # Large bricks have so many points that their own columns soon describe them better than a core does.
 MOVES_PER_COLUMN = 4
+LISTED_MOVES = 2_048  # a list passes over this many in milliseconds
 # A core that cannot prove the optimum is searched for solutions, which come early or not at all.
 CORE_NODES = 300
 
@@ -27,16 +28,17 @@ def search_cores(cores: Cores, master: Master) -> None:
     """Ends when the search is done, or when the program itself is smaller than the next core."""
     catalog, search = cores.catalog, cores.catalog.search
     generated = _is_generated(catalog)
-    most_moves = max(MOVES_PER_COLUMN * len(catalog.blocks.cost), GROWTH * FIRST_MOVES)
+    most_moves = MOVES_PER_COLUMN * len(catalog.blocks.cost)
     if not generated:
         most_sets = int(np.clip(SETS_PER_COLUMN * len(catalog.blocks.cost), LEAST_SETS, MOST_SETS))
-        Listing(cores, most_moves).run(most_sets)
+        Listing(cores, max(most_moves, LISTED_MOVES)).run(most_sets)
     moves = first = FIRST_MOVES + MOVES_PER_ROW * len(catalog.linking)
     while not search.done and moves <= max(most_moves, first):
         core = cores.of_size(moves)
         # A search of nearly all that matters would mostly be repeated by the last one.
-        if not generated and not core.exhaustive and (larger := cores.of_size(GROWTH * moves)).exhaustive:
-            core = larger
+        if not (generated or core.exhaustive) and GROWTH * moves <= most_moves:
+            larger = cores.of_size(GROWTH * moves)
+            core = larger if larger.exhaustive else core
         branch_on(core, catalog, None if core.exhaustive and core.allowance >= cores.gap else CORE_NODES)
         if core.exhaustive:
             return

@@ -3,6 +3,7 @@
 import numpy as np
 
 from brickwork.model.grain import decimal_scale
+from brickwork.model.lattice import in_lattice
 from brickwork.model.program import Program
 
 # The elimination is cubic and in Python: a table of this many cells takes a fraction of a second.
@@ -23,23 +24,4 @@ def indivisible(program: Program) -> bool:
     if not exact:
         return False
     *columns, target = (list(column) for column in zip(*exact, strict=True))
-    return not _in_lattice(columns, target)
-
-
-def _in_lattice(columns: list[list[int]], target: list[int]) -> bool:
-    """Euclid's algorithm on the columns leaves one with an entry in each row; it must divide the target."""
-    for row in range(len(target)):
-        while len(active := sorted((c for c in columns if c[row]), key=lambda c: abs(c[row]))) > 1:
-            for column in active[1:]:
-                _reduce(column, active[0], row)
-        if active:
-            _reduce(target, active[0], row)
-            columns = [column for column in columns if not column[row]]
-        if target[row]:
-            return False
-    return True
-
-
-def _reduce(column: list[int], pivot: list[int], row: int) -> None:
-    times = column[row] // pivot[row]
-    column[:] = [value - times * step for value, step in zip(column, pivot, strict=True)]
+    return not in_lattice(columns, target)

@@ -59,6 +59,8 @@ class LinearProgram:
                 self._solution = self._highs.getSolution()
                 return status in _SOLVED
             self._highs.clearSolver()
+            # A scheduler that is already running refuses another thread count; 0 adopts its own.
+            self._highs.setOptionValue("threads", 0)
         raise Stalled("a linear program of the engine is numerically too hard")
 
     @property
