@@ -92,12 +92,13 @@ def test_a_row_that_is_only_called_total_stays(read):
         ("name,gian\na,1\n", r"no column 'gain' \(did you mean 'gian'\?\); the columns are 'name', 'gian'"),
         ("name,gain,gain\na,1,2\n", r"2 columns are named 'gain'"),
         ("name,gain\nЖизнь,1\n".encode("cp1251"), r"table.csv:2: .* --encoding"),
+        ("name,gain\n滴挥级价,1\n".encode("gbk"), r"table.csv:2: .* --encoding"),
         (workbook(a=ROWS, b=ROWS), r"choose one with --sheet"),
         (workbook(a=[*ROWS, ["Al", "n/a"]]), r"sheet 'a', row 6: 'gain' is 'n/a'"),
         (parquet()[:-9], r"damaged or cut short"),
         ("", r"the file is empty"),
     ],
-    ids=range(14),
+    ids=lambda value: value if isinstance(value, str) else "bytes",
 )
 def test_errors_name_the_place_and_the_cause(read, content, message):
     with pytest.raises(InputError, match=message):

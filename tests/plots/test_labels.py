@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from brickwork import InputError, label
 from brickwork.plots import label_positions
+from brickwork.plots.label_choice import Choice
 from brickwork.plots.label_layer import Layer
 
 
@@ -67,6 +68,7 @@ def test_leaders_cross_only_if_they_may():
     for crossings in (True, False):
         ax = axes()
         ax.scatter(x, y)
+        ax.set(xlim=(-12, 12), ylim=(-12, 12))
         labels = label(ax, x, y, texts, crossings=crossings)
         counts.append(len(boxes(labels)))
     assert counts[0] > counts[1]
@@ -225,3 +227,20 @@ def test_bad_input_leaves_the_axes_as_they_were(changes, message):
     with pytest.raises(InputError, match=message):
         label(**{"ax": ax, "x": [0.5], "y": [0.5], "texts": ["a"]} | changes)
     assert ax.get_children() == children
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_position_of_a_missing_label_is_taken_by_one_as_important(seed):
+    rng = np.random.default_rng(seed)
+    anchors, sizes = rng.uniform(0, 60, (50, 2)), rng.uniform(10, 40, (50, 2))
+    positions = label_positions.Positions(anchors, np.ones(50), sizes, 10)
+    free, priority = rng.random((50, label_positions.SHORT)) < 0.3, rng.integers(1, 6, 50).astype(float)
+    choice = Choice(positions, free, priority, crossings=True)
+    choice.solve(None)
+    shown = choice.chosen >= 0
+    assert 0 < shown.sum() < 50
+    for point in np.flatnonzero(~shown):
+        wanted, peers = np.flatnonzero(free[point]), np.flatnonzero(shown & (priority >= priority[point]))
+        taken = shapely.union_all(shapely.box(*positions.padded(peers, choice.chosen[peers]).T))
+        candidates = shapely.box(*positions.padded(np.full(len(wanted), point), wanted).T)
+        assert shapely.intersects(candidates, taken).all()

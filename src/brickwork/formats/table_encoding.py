@@ -1,5 +1,6 @@
 """Reads a table's text in a named encoding, and notices when one must be named."""
 
+import codecs
 import os
 import re
 from pathlib import Path
@@ -7,8 +8,10 @@ from pathlib import Path
 from brickwork.formats.decoding import GZIP_MAGIC, Chunk, FilePath, line_error, read_whole
 from brickwork.model.errors import InputError
 
-# Western words have an accent here and there. Four such bytes in a row are a word of another script.
-OTHER_SCRIPT = re.compile("[\udc80-\udcff]{4}")
+# Western words have an accent here and there. Four characters beyond ASCII in a row, with a byte among them
+# that is not UTF-8, are a word of another script. No-break spaces do not count.
+OTHER_SCRIPT = re.compile("(?=.{0,3}[\udc80-\udcff])[^\0-\x7f\udca0]{4}")
+STRAY_BYTE = re.compile("[\udc80-\udcff]")
 SEARCHED_BYTES = 1 << 22
 
 
@@ -21,8 +24,8 @@ def read_encoded(path: FilePath, encoding: str | None) -> Chunk:
         with open(path, "rb") as file:
             start = file.read(SEARCHED_BYTES)
         if b"\0" not in start and not start.startswith(GZIP_MAGIC):
-            text = start.decode(errors="surrogateescape")
-            if found := OTHER_SCRIPT.search(text):
+            text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(start)
+            if STRAY_BYTE.search(text) and (found := OTHER_SCRIPT.search(text)):
                 cause = "the text is neither Unicode nor Western; name its code page, as in --encoding cp1251"
                 raise line_error(path, text.count("\n", 0, found.start()) + 1, cause)
     return chunk
