@@ -1,7 +1,6 @@
 """Seeded programs with a forest of linking rows or columns, and answers from outside the package."""
 
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -44,7 +43,8 @@ def feasible_points(program, reach=0):
     ends = (
         np.nan_to_num(end, posinf=reach, neginf=-reach).astype(int) for end in (program.lower, program.upper)
     )
-    points = np.array(list(product(*(range(low, high + 1) for low, high in zip(*ends, strict=True)))))
+    axes = [np.arange(low, high + 1) for low, high in zip(*ends, strict=True)]
+    points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
     levels = points @ program.matrix.toarray().T
     return points[((levels >= program.row_lower) & (levels <= program.row_upper)).all(axis=1)]
 

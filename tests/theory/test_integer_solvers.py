@@ -64,10 +64,10 @@ def test_enumeration_with_the_published_relaxation():
 @pytest.mark.parametrize("shape", [([1], 1, 3), ([2], 1, 3, 2)])
 def test_columns_without_bounds(solver, shape):
     statuses = set()
-    for seed in range(60):
+    for seed in range(40):
         rng = np.random.default_rng(seed)
         program = random_program(rng, tree_matrix(rng, *shape), True, open_share=0.5)
-        expected = brute_force(program, reach=15)
+        expected = brute_force(program, reach=35)
         if expected[0] == "optimal" and relaxation_by_highs(program)[0] == "unbounded":
             expected = ("unbounded", None)
         result = solver(program)

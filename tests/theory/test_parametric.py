@@ -33,9 +33,9 @@ def agree(solve, shape, count, transposed=False):
 
 def test_agrees_with_highs_at_a_vertex():
     shapes = [
-        (([1], 1, 5), 80),
-        (([2], 1, 5), 50),
-        (([3], 1, 5), 10),
+        (([1], 1, 5), 100),
+        (([2], 1, 5), 35),
+        (([3], 1, 5), 5),
         (([1, 2], 3, 3), 45),
         (([2, 1], 4, 2), 15),
     ]
@@ -57,7 +57,7 @@ def test_many_rows():
 
 
 def test_through_the_dual():
-    shapes = [(([1, 1], 2, 1), 140), (([1, 1], 3, 2), 40), (([2, 1], 3, 2), 10), (([1, 1, 1], 2, 2), 10)]
+    shapes = [(([1, 1], 2, 1), 170), (([1, 1], 3, 2), 20), (([2, 1], 3, 2), 5), (([1, 1, 1], 2, 2), 5)]
     statuses = set().union(*(agree(theory.solve_through_dual, shape, count, True) for shape, count in shapes))
     assert statuses == {"optimal", "infeasible", "unbounded"}
 

@@ -1,5 +1,4 @@
-import subprocess
-import sys
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -65,7 +64,26 @@ def test_tables_that_grow_too_large_prove_nothing(monkeypatch):
         solve(generate("coupons", 30), method="proximity")
 
 
-@pytest.mark.parametrize(("name", "line"), [("makespan", "makespan 17"), ("closest_string", "distance 4")])
-def test_examples(name, line):
-    script = Path(__file__).parents[2] / "examples" / f"{name}.py"
-    assert line in subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout
+def example(name):
+    return runpy.run_path(str(Path(__file__).parents[2] / "examples" / f"{name}.py"), run_name="__main__")
+
+
+def test_the_makespan_example(capsys):
+    data = example("makespan")
+    (first, second), least = data["JOBS"], {(0, 0): 0}
+    for a, b in data["MINUTES"].tolist():
+        least = {
+            (i, j): min(
+                max(end, a * (i - u) + b * (j - v)) for (u, v), end in least.items() if u <= i and v <= j
+            )
+            for i in range(first + 1)
+            for j in range(second + 1)
+        }
+    assert f"makespan {least[first, second]}\n" in capsys.readouterr().out
+
+
+def test_the_closest_string_example(capsys):
+    words = np.array([list(word) for word in example("closest_string")["WORDS"]])
+    closest, *_ = output = capsys.readouterr().out.split()
+    half_diameter = ((words[:, None] != words).sum(axis=2).max() + 1) // 2
+    assert (words != list(closest)).sum(axis=1).max() == half_diameter == int(output[4])

@@ -12,7 +12,7 @@ from brickwork.model.arrays import Ints, Matrix
 # So it always finishes on 12 columns, and on more when they have structure.
 MOST_SEARCHED_COLUMNS = 64
 MOST_SEARCHED_SETS = 2**12
-# On a matrix with more entries, one elimination order is tried instead of several.
+# Several elimination orders are tried, unless the matrix has more entries or the exact search is sure to end.
 MOST_RETRIED_ENTRIES = 10**5
 RETRIES = 4
 
@@ -88,7 +88,7 @@ def _orders(starts: Ints, cliques: Ints, clique_sizes: Ints) -> Iterator[Ints]:
     rng = np.random.default_rng(0)
     degree = np.diff(starts)
     weights = [degree]
-    if len(cliques) <= MOST_RETRIED_ENTRIES:
+    if 2 ** min(len(degree), 64) > MOST_SEARCHED_SETS and len(cliques) <= MOST_RETRIED_ENTRIES:
         neighbours = np.diff(np.concatenate([[0], np.cumsum(clique_sizes[cliques] - 1)])[starts])
         weights = [degree, neighbours] * RETRIES
     for weight in weights:
