@@ -1,4 +1,7 @@
-"""Rectangles and segments. The time of brickwork includes finding the conflicts; that of the peers does not."""
+"""Rectangles and segments.
+
+The time of brickwork includes finding the conflicts; that of the peers does not.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -194,6 +194,8 @@ class _Job:
         search = self.search
         if self.method == "auto":
             solve_packing(self.shapes, search)
+            if not search.done and not search.stopped:
+                self.note = "The gap that is left cannot be closed within the limits of memory and precision."
             return
         from brickwork.theory.geometry.methods import pack_as_published
 

@@ -110,6 +110,7 @@ def test_a_crowd_beyond_the_memory_limit_reports_its_gap(monkeypatch):
     monkeypatch.setattr(crowds, "MOST_PAIRS", 200)
     result = pack(extremal_segments(4), time_limit=None)
     assert result.status == "approximate"
+    assert "memory" in result.note
     assert result.objective <= 26 < result.bound
 
 

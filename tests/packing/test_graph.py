@@ -65,6 +65,7 @@ def test_rows_bounds_and_profits_hold_for_every_choice(oracle):
 @pytest.mark.parametrize("fresh_share", [0, proof.FRESH_SHARE])
 def test_branching_finds_the_optimum_and_never_understates_it(oracle, monkeypatch, fresh_share):
     monkeypatch.setattr(proof, "solve_by_tables", lambda *_: None)
+    monkeypatch.setattr(proof, "WAITING_ENTRIES", 1)
     monkeypatch.setattr(proof, "FRESH_SHARE", fresh_share)
     for number, (graph, conflicts) in enumerate(oracle.graphs(24, (36, 50))):
         best = oracle.heaviest(conflicts, graph.weight)

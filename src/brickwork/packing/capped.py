@@ -16,6 +16,9 @@ FEE_BITS = 20
 # The work that one fee gets, in the unit of `proof.Steps`. It grows by the factor until fees are settled.
 FIRST_WORK = 1e9
 WORK_GROWTH = 4
+# The first fees are interpolated. Staying this share from both ends brings the far end close as well.
+GUESSES = 3
+MARGIN = 0.1
 # A fee is settled when its gap is at most this share of the whole search's.
 SETTLED_SHARE = 0.1
 
@@ -74,18 +77,27 @@ class _Fees:
         return where(self.best_fee - self.weight <= self.bound - ((self.board.value + 1) << self.bits))
 
     def _close_in(self, few: _Choice, many: _Choice, work: float) -> None:
+        guesses = GUESSES
         while True:
             self.offer(self._mixed(few.chosen, many.chosen))
-            # At this fee the two choices are equally good. If no third beats them, it is the best fee.
-            fee = (many.weight - few.weight) // (len(many.chosen) - len(few.chosen))
             if self.board.done or few.fee - many.fee < 2:
                 return
+            more = len(many.chosen) - len(few.chosen)
+            if guesses:
+                # While the fees are far apart, the count falls about evenly between them.
+                share = min(max((self.most - len(few.chosen)) / more, MARGIN), 1 - MARGIN)
+                fee = few.fee - int(share * (few.fee - many.fee))
+            else:
+                # At this fee the two choices are equally good. If no third beats them, it is the best fee.
+                fee = (many.weight - few.weight) // more
             found = self._choose(min(max(fee, many.fee + 1), few.fee - 1), work)
-            if not len(few.chosen) < len(found.chosen) < len(many.chosen):
+            if guesses or len(few.chosen) < len(found.chosen) < len(many.chosen):
+                few, many = (few, found) if len(found.chosen) > self.most else (found, many)
+                guesses = max(guesses - 1, 0)
+            else:
                 self.offer(self._mixed(few.chosen, found.chosen))
                 self.offer(self._mixed(found.chosen, many.chosen))
                 return
-            few, many = (few, found) if len(found.chosen) > self.most else (found, many)
 
     def _choose(self, fee: int, work: float) -> _Choice:
         board, paying = self.board, where(self.weight > fee)

@@ -80,10 +80,10 @@ class Layout:
         flags[chosen] = True
         clear = _kernels.clear_boxes(self.ranks, flags)
         group = self.group[clear]
-        return clear[(group == NO_GROUP) | ~np.isin(group, self.group[chosen])]
+        return vertices(clear[(group == NO_GROUP) | ~np.isin(group, self.group[chosen])])
 
     def undominated(self, workers: Workers) -> Vertices:
-        """Without shapes that a smaller one inside them could always replace, as far as they are cheap to find."""
+        """Without shapes that one inside them could always replace, as far as they are cheap to find."""
         return np.sort(_kernels.undominated_boxes(self.ranks, self.group, self.weight, VISITS_EACH, workers))
 
     def sparse_head(self, ranked: Vertices, pairs: float) -> Vertices:
@@ -117,6 +117,6 @@ class Layout:
             keys.append(
                 np.searchsorted(peaks, low) * (len(peaks) + 1) + np.searchsorted(peaks, high, "right")
             )
-        order = np.lexsort([-self.weight, self.group, *keys])
+        order = np.lexsort(np.stack([-self.weight, self.group, *keys]))
         differs = [np.diff(key[order], prepend=-2) != 0 for key in (self.group, *keys)]
         return vertices(np.sort(order[np.logical_or.reduce(differs)]))

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from brickwork._kernels import Workers
-from brickwork.model.arrays import Flags
-from brickwork.packing.graph import NOTHING, Graph, Reduction, Vertices, where
-from brickwork.packing.relaxation import Relaxation
+from brickwork.packing.graph import NOTHING, Graph, Reduction, Vertices
+from brickwork.packing.nodes import Branch, Node
 from brickwork.packing.tables import solve_by_tables
 
 # Each step yields its work, counted in list entries read. Counts, unlike clocks, make runs repeatable.
@@ -30,30 +28,8 @@ CLIQUE_ROUNDS = 3
 FRESH_SHARE = 0.6
 # Fixed vertices are removed once they are this share of a node: fewer do not pay for the copy.
 FIXED_SHARE = 0.1
-
-
-@dataclass(eq=False)
-class Node:
-    """The choices that hold `taken`, and otherwise only `free` vertices, which the graph is on."""
-
-    graph: Graph
-    relaxation: Relaxation
-    free: Vertices
-    taken: Vertices
-    gained: int
-    bound: int
-
-    def narrowed(self, taken: Vertices, barred: Flags) -> Self:
-        graph = self.graph
-        kept = where(~(barred | graph.blocked(taken)))
-        return type(self)(
-            graph.induced(kept),
-            self.relaxation.restricted(kept, graph.flags(taken)),
-            self.free[kept],
-            np.concatenate([self.taken, self.free[taken]]),
-            self.gained + graph.value(taken),
-            self.bound,
-        )
+# Waiting nodes keep their graphs and cuts up to about this many entries, a few hundred megabytes.
+WAITING_ENTRIES = 2 * 10**7
 
 
 class Proof:
@@ -64,7 +40,7 @@ class Proof:
         self.chosen, self.value = NOTHING, 0
         self.bound = sum(graph.weight.tolist())  # on the optimum, if that is above `floor`
         self.x = np.ones(len(graph))  # the root's fractional choice
-        self._open: list[Node] = []
+        self._open: list[Branch] = []
         self._rounds = 0
 
     @property
@@ -86,18 +62,18 @@ class Proof:
             self.offer(best)
             self.bound = self.value
             return
-        everything = np.arange(len(graph), dtype=np.int32)
-        relaxation = Relaxation.without_rows(graph.weight)
-        relaxation.add_cliques(graph, self.workers)
-        relaxation.x = np.zeros(len(graph))
-        self._open = [Node(graph, relaxation, everything, NOTHING, 0, self.bound)]
-        yield STEP_WORK + EDGE_WORK * len(graph.neighbours)
+        self._open = [Branch(np.arange(len(graph), dtype=np.int32), NOTHING, 0, self.bound)]
         at_root = True
         while self._open:
-            node = yield from self._tighten(self._open.pop(), at_root)
+            if not isinstance(branch := self._open.pop(), Node):
+                branch = branch.opened(graph, self.workers)
+                yield STEP_WORK + EDGE_WORK * len(branch.graph.neighbours)
+            node = yield from self._tighten(branch, at_root)
             at_root = False
             if node is not None and not (yield from self._solve_afresh(node)):
-                self._open += _branches(node)
+                later, first = node.children()
+                room = len(self._open) * later.entries < WAITING_ENTRIES
+                self._open += [later if room else later.bare(), first]
             self._review_bound()
 
     def _review_bound(self, *current: Node) -> None:
@@ -153,13 +129,3 @@ class Proof:
             value += proof.value
         self.offer(np.concatenate([node.taken, node.free[reduction.lift(np.concatenate(chosen))]]))
         return True
-
-
-def _branches(node: Node) -> list[Node]:
-    """Leave out, or take, the undecided vertex with the most fractional weight around it."""
-    graph, x = node.graph, node.relaxation.x
-    doubt = np.minimum(x, 1 - x) + 1e-6
-    around = np.diff(np.concatenate([[0], np.cumsum((doubt * graph.weight)[graph.neighbours])])[graph.starts])
-    vertex = np.array([np.argmax(doubt * around)], np.int32)
-    without, holding = node.narrowed(NOTHING, graph.flags(vertex)), node.narrowed(vertex, graph.flags(vertex))
-    return [without, holding]
