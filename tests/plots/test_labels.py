@@ -69,7 +69,8 @@ def test_leaders_cross_only_if_they_may():
         ax = axes()
         ax.scatter(x, y)
         ax.set(xlim=(-12, 12), ylim=(-12, 12))
-        labels = label(ax, x, y, texts, crossings=crossings)
+        # The middle of the cloud matters most, and only leaders reach it.
+        labels = label(ax, x, y, texts, -np.hypot(x, y), crossings=crossings)
         counts.append(len(boxes(labels)))
     assert counts[0] > counts[1]
     assert len(leaders(ax)) > 2

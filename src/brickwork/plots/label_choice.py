@@ -145,12 +145,12 @@ class Choice:
 
 def _around(boxes: Floats, leaders: Floats) -> Floats:
     parts = np.vstack([boxes, spans(leaders)])
-    return np.array([[*np.fmin.reduce(parts[:, :2]), *np.fmax.reduce(parts[:, 2:])]])
+    return np.array([[*np.fmin.reduce(parts[:, :2]), *np.fmax.reduce(parts[:, 2:])]], np.float64)
 
 
 def _worth(priority: Floats) -> Floats:
     """From 1 up: in proportion to positive priorities, and by rank if some are not."""
     if priority.min() <= 0:
-        return 1.0 + np.unique(priority, return_inverse=True)[1]
+        return (1 + np.unique(priority, return_inverse=True)[1]).astype(np.float64)
     worth: Floats = np.maximum(priority / max(priority.min(), priority.max() / WIDEST_RATIO), 1)
     return worth
