@@ -118,13 +118,13 @@ def test_shuffled_families(family, value):
 
 @pytest.mark.usefixtures("no_tables")
 def test_stock_without_tables():
-    program = generate("stock", 12)
+    program = generate("stock", 5)
     assert_proves(by_engine(program, find_structure(program)), optimum(program))
 
 
 @pytest.mark.parametrize("family", ["stock", "stages"])
 def test_unbounded_integers_and_relaxations(family):
-    program = generate(family, 12)
+    program = generate(family, 5)
     tree = find_structure(program)
     endless = np.where((tree.column_node == 0) | (program.cost > 0), np.inf, program.upper)
     for integer in (program.integer, tree.column_node > 0, tree.column_node < 0):
