@@ -34,7 +34,7 @@ def rounds() -> Figure:
         power = budgets + 1
         curve = results[-1].rounds * (np.log(sizes) / np.log(sizes[-1])) ** power
         axes.loglog(sizes, curve, ":", color=GREY, label="c (log n)$^{r+1}$" if budgets == 2 else None)
-    axes.legend(frameon=False, fontsize=8, ncols=2)
+    figure.legend(loc="outside lower center", frameon=False, fontsize=8, ncols=3)
     return figure
 
 

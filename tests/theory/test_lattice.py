@@ -35,7 +35,7 @@ def test_graver_basis_against_brute_force(rows, columns, largest, reach):
 
 def test_published_counts():
     assert len(theory.graver_basis(line_sums(3, 3, 3))) == 795
-    # Primitive partition identities, from Sturmfels's Gröbner Bases and Convex Polytopes.
+    # The numbers of primitive partition identities.
     assert [len(theory.graver_basis([range(1, n + 1)])) for n in range(2, 8)] == [1, 5, 15, 47, 102, 276]
 
 

@@ -15,6 +15,8 @@ MOST_SEARCHED_SETS = 2**12
 # Several elimination orders are tried, unless the matrix has more entries or the exact search is sure to end.
 MOST_RETRIED_ENTRIES = 10**5
 RETRIES = 4
+# With a longer row the forest is deep in any order, and a radix sort without random ties is much quicker.
+LONGEST_SHUFFLED = 10**5
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +89,9 @@ def _orders(starts: Ints, cliques: Ints, clique_sizes: Ints) -> Iterator[Ints]:
     """Vertices in few cliques go to the leaves. Ties are broken at random, which keeps paths shallow."""
     rng = np.random.default_rng(0)
     degree = np.diff(starts)
+    if clique_sizes.max(initial=0) > LONGEST_SHUFFLED:
+        yield np.argsort(degree.astype(np.min_scalar_type(degree.max())), kind="stable")
+        return
     weights = [degree]
     if 2 ** min(len(degree), 64) > MOST_SEARCHED_SETS and len(cliques) <= MOST_RETRIED_ENTRIES:
         neighbours = np.diff(np.concatenate([[0], np.cumsum(clique_sizes[cliques] - 1)])[starts])

@@ -2,7 +2,7 @@
 
 from brickwork.theory.exact.program import NONNEGATIVE, Exact, Range, Row
 from brickwork.theory.exact.rationals import ONE, ZERO, Vector
-from brickwork.theory.exact.rounds import Algorithm, sign_of, together
+from brickwork.theory.exact.rounds import Algorithm, sign_of
 from brickwork.theory.exact.simplex import simplex
 from brickwork.theory.exact.symbolic import Number, dot
 
@@ -15,6 +15,7 @@ class Cell:
 
     def __init__(self) -> None:
         self.walls: list[tuple[Vector, Number]] = []
+        self.needed = 1  # how many walls were left when the redundant ones were last dropped
 
     def add(self, normal: Vector, offset: Number, side: int) -> None:
         wall = (tuple(a * side for a in normal), offset * (ONE * side))
@@ -29,9 +30,18 @@ class Cell:
             signs = yield [offset - end * k for k, (_, end) in zip(factors, self.walls, strict=True)]
             sides = (1 if k > 0 else -1 for k, sign in zip(factors, signs, strict=True) if k * sign >= 0)
             return next(sides, 0)
-        opposite = tuple(-a for a in normal)
-        above, below = yield from together([self._implies(normal, offset), self._implies(opposite, -offset)])
-        return above - below
+        if len(self.walls) > 2 * self.needed + len(normal):
+            yield from self._drop_redundant_walls()
+        if (yield from self._implies(normal, offset)):
+            return 1
+        return -(yield from self._implies(tuple(-a for a in normal), -offset))
+
+    def _drop_redundant_walls(self) -> Algorithm[None]:
+        for _ in range(len(self.walls)):
+            wall = self.walls.pop(0)
+            if not (yield from self._implies(*wall)):
+                self.walls.append(wall)
+        self.needed = len(self.walls)
 
     def _implies(self, normal: Vector, offset: Number) -> Algorithm[bool]:
         """By Farkas's lemma: is the function at least some combination of the walls?"""
