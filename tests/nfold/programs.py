@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from brickwork import Program
 from brickwork._kernels import Workers
@@ -172,6 +172,15 @@ def _numbers(rng, kind, shape):
     return rng.integers(-3, 9, shape) if kind == "whole" else rng.integers(-30, 90, shape) / 10
 
 
+def cutting_stock(widths, demands, rolls, length):
+    """Each roll has a column that says whether it is used, and one for each width."""
+    cut = sparse.kron(sparse.eye_array(rolls), [[-length, *widths]])
+    met = sparse.hstack([sparse.eye_array(len(widths), len(widths) + 1, k=1)] * rolls)
+    lower, upper = np.append([-np.inf] * rolls, demands), np.append([0] * rolls, demands)
+    used = np.tile(np.arange(len(widths) + 1) == 0, rolls)
+    return Program(used * 1.0, sparse.vstack([cut, met]), lower, upper, 0, np.where(used, 1, np.inf), True)
+
+
 def run_engine(program, row_blocks=None, threads=1):
     """The search after the engine alone, with its solution checked."""
     search = Search(program, 0.0, workers=Workers(threads))
@@ -185,11 +194,16 @@ def brute_force(program):
     """The optimum of a small integer program, `inf` if it has none, or None if it is too large."""
     if np.prod(program.upper - program.lower + 1) > 60_000:
         return None
+    return (feasible_points(program) @ program.cost).min(initial=math.inf) + program.offset
+
+
+def feasible_points(program):
     ranges = [np.arange(low, high + 1) for low, high in zip(program.lower, program.upper, strict=True)]
     points = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, len(ranges))
     activity = points @ program.matrix.T.toarray()
-    feasible = ((activity >= program.row_lower - 1e-9) & (activity <= program.row_upper + 1e-9)).all(axis=1)
-    return (points[feasible] @ program.cost).min(initial=math.inf) + program.offset
+    return points[
+        ((activity >= program.row_lower - 1e-9) & (activity <= program.row_upper + 1e-9)).all(axis=1)
+    ]
 
 
 def highs_optimum(program, nodes=20_000):

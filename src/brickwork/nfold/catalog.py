@@ -19,7 +19,7 @@ from brickwork.structure.detection import Decomposition
 LISTED_POINTS = 1_000
 # A brick with no dynamic programme is worth a longer list, because its other way is a call of HiGHS.
 MOST_LISTED_POINTS = 200_000
-LONG_LISTS_IN_ALL = 5_000_000
+LONG_LISTS_PER_COLUMN = 200
 # At about 100 bytes a point, the table stays within a few GiB.
 LARGEST_TABLE = 40_000_000
 SIZE_SAMPLE = 64
@@ -31,7 +31,7 @@ MOST_STATES_IN_ALL = 5e9
 class Catalog:
     """The table holds every point of a listed brick, and the points found so far of any other.
 
-    Its kinds are those of the listed bricks, then the `programmed` bricks, then the opaque ones and their rays.
+    Its kinds are the listed bricks', then the `programmed` ones', then the opaque ones' and their rays.
     """
 
     def __init__(self, decomposition: Decomposition, search: Search) -> None:
@@ -43,7 +43,7 @@ class Catalog:
         self.table, large = self._listed(self.twins.models, LISTED_POINTS)
         # A few large bricks are listed too, if that spares a much larger table from growing in every round.
         self.programmed, rest = self._with_programmes(self._list_longer(large, len(self.table.cost)))
-        rest = self._list_longer(rest, LONG_LISTS_IN_ALL)
+        rest = self._list_longer(rest, min(LONG_LISTS_PER_COLUMN * len(self.blocks.cost), LARGEST_TABLE))
         self.listed_kinds = self.table.kinds
         self.programmed_kinds: Ints = self.listed_kinds + np.arange(len(self.programmed))
         self.opaque = OpaqueBricks(self.blocks, self.twins, rest, search)

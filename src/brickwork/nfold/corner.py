@@ -26,7 +26,7 @@ class Corner:
 
 
 def solve_corner(change: Floats, cost: Floats, room: Floats, target: Floats) -> Corner | None:
-    """Each move is a row of whole numbers in `change`. Of the cheapest, those with most `room` are set free."""
+    """Each move is a row of whole numbers in `change`. Those with most `room` are set free."""
     if np.abs(change).max(initial=0) > LARGEST_CHANGE or np.abs(target).max() > LARGEST_CHANGE:
         return None
     free = _independent(change, np.lexsort((cost, -room)))

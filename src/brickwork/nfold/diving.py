@@ -1,4 +1,4 @@
-"""Solutions for many linking rows: fix some of the master's options, generate columns for the rest, repeat."""
+"""Solutions for many linking rows: fix some options, generate columns for the rest, and repeat."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -78,7 +78,7 @@ def _after(master: Master, fixed: _Fixed) -> Master | None:
 
 
 def _residual(catalog: Catalog, fixed: _Fixed) -> Catalog:
-    """The copies that are left, without the points that no longer fit. Its bounds go to a search of its own."""
+    """The copies that are left, without the points that no longer fit, under a search of their own."""
     table, program, rest = fixed.table, catalog.search.program, copy(catalog)
     rest.dearest = min(catalog.dearest, catalog.search.target)
     rest.search = copy(catalog.search)

@@ -28,7 +28,7 @@ def expected_rounds(catalog: Catalog) -> int:
 
 
 def pricing_pays(catalog: Catalog) -> bool:
-    """Whether the opaque bricks are few enough to price one by one, and leave the engine something to gain."""
+    """Whether the opaque bricks are few enough to price one by one, and leave something to gain."""
     if len(catalog.opaque) * expected_rounds(catalog) > MOST_CALLS:
         return False
     if 2 * catalog.opaque.columns <= len(catalog.blocks.cost):

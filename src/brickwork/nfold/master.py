@@ -36,7 +36,7 @@ class Master:
 
     def __init__(self, catalog: Catalog, prices: Floats, radius: float) -> None:
         self.catalog, self.radius = catalog, radius
-        self.pricing = Pricing.at(prices, catalog)  # at the best prices so far
+        self._accept(Pricing.at(prices, catalog))
         self.reference = Reference.of(self.pricing.table, self.pricing.best)
         self.options: Ints = np.zeros(0, int)
         self.box = BoxedProgram(catalog.linking, self.reference.usage, catalog.cost_scale)
@@ -85,6 +85,7 @@ class Master:
         return bool(len(gaining))
 
     def _accept(self, pricing: Pricing) -> None:
+        """Make these the best prices so far, and the centre of the box."""
         self.pricing, search = pricing, self.catalog.search
         if pricing.bound - 2 * ROW_SLACK * np.abs(pricing.prices).sum() > self.catalog.dearest:
             search.raise_bound(math.inf)

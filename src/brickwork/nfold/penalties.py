@@ -1,4 +1,4 @@
-"""What it costs to leave a linking row short of its limit, or to make up the difference with slack columns."""
+"""What it costs to leave a linking row short of its limit, or to fill it with slack columns."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -78,7 +78,7 @@ class Penalties:
         return np.kron(np.eye(len(self.rows)), [[1.0], [-1.0]])[sides], self.slope[pieces[first]]
 
     def fill(self, total: Floats) -> tuple[Ints, Floats]:
-        """The slack moves, and their amounts, that meet the targets most cheaply after a change of `total`."""
+        """The slack moves and amounts that meet the targets most cheaply after a change of `total`."""
         moves, amounts = [np.zeros(0, int)], [np.zeros(0)]
         for place, excess in enumerate(total - self.target):
             side = 2 * place + (excess > 0)

@@ -42,7 +42,7 @@ class Pricing:
         return cls(table, prices, reduced, best, float(bound))
 
     def cheapest_moves(self, base: Ints, most: int, below: float = np.inf) -> tuple[Ints, float]:
-        """Up to `most` options beside `base` that cost less than `below`, and what any other costs at least."""
+        """Up to `most` options beside `base` that cost less than `below`, and a floor for any other."""
         limit = self._cut_off(most, below)
         while True:
             cheap = self.reduced <= limit if limit < below else self.reduced < below

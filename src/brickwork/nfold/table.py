@@ -95,7 +95,7 @@ class Table:
         )
 
     def with_options(self, other: "Table", options: Ints, kinds: Ints) -> "Table":
-        """Append `options` of `other` to these `kinds`, which ascend. An option keeps its rank in its kind."""
+        """Append `options` of `other` to these `kinds`, which ascend. Others keep their rank."""
         order = np.insert(np.arange(len(self.cost)), self.starts[kinds + 1], len(self.cost) + options)
         cost, pattern, usage, points = (part[order] for part in self._stacked(other))
         starts = starts_of(self.sizes + np.bincount(kinds, minlength=self.kinds))
