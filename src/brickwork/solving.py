@@ -4,7 +4,9 @@ import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +20,7 @@ from brickwork.model.result import Result, Status, Structure
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.model.stochastic import StochasticProgram
 from brickwork.nfold.engine import solve_nfold
+from brickwork.nfold.sharded.splitting import solve_in_shards
 from brickwork.search.audit import Audit
 from brickwork.search.fallback import solve_with_highs
 from brickwork.search.highs import HighsAnswer
@@ -28,6 +31,7 @@ from brickwork.search.start import checked_start
 from brickwork.search.state import Search, Stalled
 from brickwork.search.supervision import supervise
 from brickwork.stochastic.engine import solve_stochastic
+from brickwork.stochastic.shard import Shard
 from brickwork.structure.detection import Decomposition, detect
 from brickwork.structure.scenarios import detect_scenarios
 
@@ -47,6 +51,7 @@ def solve(
     dec: str | os.PathLike[str] | None = None,
     seed: int = 0,
     progress: bool = False,
+    client: Any = None,
 ) -> Result:
     """Solve a mixed-integer linear program, block by block if it has blocks.
 
@@ -74,6 +79,8 @@ def solve(
         For random choices. It can change which optimal solution is returned.
     progress
         Draw the best value, the bound and the gap on standard error.
+    client
+        A `dask.distributed.Client`, whose workers then hold the bricks or scenarios.
 
     Returns
     -------
@@ -99,7 +106,13 @@ def solve(
     if not isinstance(dec, str | os.PathLike | None):
         raise InputError(f"dec must be the path of a .dec file, not {type(dec).__name__}")
     settings = Settings(
-        gap=gap, time_limit=time_limit, threads=threads, method=method, seed=seed, progress=progress
+        gap=gap,
+        time_limit=time_limit,
+        threads=threads,
+        method=method,
+        seed=seed,
+        progress=progress,
+        client=client,
     )
     tree, began = None, None
     if isinstance(program, StochasticProgram):
@@ -198,7 +211,9 @@ class Job:
         search.check()
         known = search.best
         with suppress(Stalled):
-            if isinstance(found, ScenarioTree):
+            if self.settings.client is not None:
+                self._run_on_cluster(found)
+            elif isinstance(found, ScenarioTree):
                 solve_stochastic(found, search)
             else:
                 solve_nfold(found, search)
@@ -207,6 +222,24 @@ class Job:
             self.audit.start_over()
         elif search.best == known and search.bound == -math.inf:
             search.method = ""
+
+    def _run_on_cluster(self, found: Decomposition | ScenarioTree) -> None:
+        from brickwork.search.cluster import Cluster
+
+        search = self.search
+        with Cluster(self.settings.client, search, self.settings.threads) as host:
+            if isinstance(found, ScenarioTree):
+                solve_stochastic(
+                    found,
+                    search,
+                    lambda layout, _: host.open([partial(Shard, part) for part in layout.split(host.places)]),
+                )
+                return
+            with suppress(Stalled):
+                solve_in_shards(found, search, host)
+        if not search.done:
+            search.check()
+            solve_nfold(found, search)
 
 
 def _minimizing(program: Program) -> Program:

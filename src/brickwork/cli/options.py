@@ -13,6 +13,9 @@ FILE = click.Path(readable=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 dec_option = click.option("--dec", type=FILE, metavar="FILE", help="Take the blocks from this .dec file.")
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Share the work among the workers of this Dask scheduler."
+)
 
 
 def solving_options(output_help: str, time_limit: float | None = None) -> Callable[[_Command], _Command]:

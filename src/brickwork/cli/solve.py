@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import click
 
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, dec_option, solving_options, wants_progress
+from brickwork.cli.options import FILE, dec_option, scheduler_option, solving_options, wants_progress
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import listing, outcome_fields, print_json, print_text
 from brickwork.model.errors import InputError
+from brickwork.search.connection import connected
 from brickwork.search.settings import METHODS, Settings
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 @click.option("--relax", is_flag=True, help="Solve the linear relaxation.")
 @click.option("--start", type=FILE, metavar="SOLUTION", help="Start from this feasible solution.")
 @click.option("--method", type=click.Choice(METHODS), default="auto", show_default=True, help="How to solve.")
+@scheduler_option
 @solving_options("Write the solution here, in MIPLIB's format.")
 def solve(
     model: str,
@@ -31,6 +33,7 @@ def solve(
     relax: bool,
     start: str | None,
     method: str,
+    scheduler: str | None,
     gap: float | None,
     time_limit: float | None,
     threads: int | None,
@@ -53,6 +56,8 @@ def solve(
     # A large model takes a while to read, so mistakes in the arguments come first.
     Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed)
     check_outputs([output], [*model_files(model), dec, start])
+    client = click.get_current_context().with_resource(connected(scheduler))
+    Settings(method=method, client=client)
     stated = read(model)
     try:
         result = solving.solve(
@@ -66,6 +71,7 @@ def solve(
             dec=dec,
             seed=seed,
             progress=wants_progress(quiet),
+            client=client,
         )
     except InfeasibleStart as error:
         raise InputError(f"{start}: {error}") from None

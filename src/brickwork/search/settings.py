@@ -4,9 +4,10 @@ import math
 import os
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from brickwork.model.errors import InputError
+from brickwork.search.connection import check_client
 
 if TYPE_CHECKING:
     from brickwork.search.highs_call import Options
@@ -26,6 +27,7 @@ class Settings:
     method: str = "auto"
     seed: int = 0
     progress: bool = False
+    client: Any = None  # of a Dask cluster
     node_limit: int | None = None
     presolve: bool = True
     highs_options: "Options" = field(default_factory=dict)
@@ -41,6 +43,10 @@ class Settings:
             raise InputError(f"the seed must be an integer that is not negative, not {self.seed!r}")
         if self.method not in METHODS:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        if self.client is not None:
+            check_client(self.client)
+            if self.method != "auto":
+                raise InputError(f"only the method auto runs on a cluster, not {self.method}")
 
     @property
     def seconds(self) -> float:

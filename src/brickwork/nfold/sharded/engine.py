@@ -1,0 +1,127 @@
+"""Prices the linking rows by sums over the shards, then solves ever larger windows of undecided bricks."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from brickwork._kernels import Stopped
+from brickwork.model.arrays import Floats
+from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+from brickwork.nfold.estimate import estimate_prices
+from brickwork.nfold.sharded.outline import Outline
+from brickwork.nfold.sharded.shard import BrickShard, Cheapest
+from brickwork.nfold.sharded.window import Window
+from brickwork.search.shards import Shards
+from brickwork.search.state import Search, Stalled
+
+# The ordinary engine takes hardly longer on so many bricks than on a few, and its cores seldom need more.
+FIRST_BRICKS = 2_000
+BRICKS_PER_ROW = 100
+GROWTH = 4
+# A window of more columns takes over 10 GiB to solve.
+MOST_COLUMNS = 50_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Checked in parts: the closed bricks by their shards, and the rest with the linking rows by the window."""
+
+    value: float
+    window: Window
+    x: Floats  # of the window
+    cheapest: Sequence[Cheapest]
+
+    def by_shard(self) -> Iterator[Floats]:
+        parts = zip(self.cheapest, self.window.panes, self.window.by_shard(self.x), strict=True)
+        for cheapest, pane, values in parts:
+            x = cheapest.unpacked()
+            x[pane.columns] = values
+            yield x
+
+
+class ShardedEngine:
+    """`offer` takes each solution that beats the search's incumbent, and must offer it to the search."""
+
+    def __init__(
+        self, shards: Shards[BrickShard], outline: Outline, search: Search, offer: Callable[[Solution], None]
+    ) -> None:
+        self.shards, self.outline, self.search, self.offer = shards, outline, search, offer
+        self.linking = outline.linking
+        self.prices = np.zeros(len(self.linking))
+        self.bound = -math.inf  # that the prices prove
+
+    def run(self, first_bricks: int | None = None, regroup: bool = False) -> None:
+        """Ends when the search is done, or when the window has become the program or too large to hold."""
+        outline, search, linking = self.outline, self.search, self.linking
+        if any(part.infeasible for part in outline.sketches) or any(
+            linking.lower > linking.upper + ROW_SLACK
+        ):
+            search.raise_bound(math.inf)
+            return
+        if not all(part.priceable for part in outline.sketches):
+            raise Stalled("too many bricks can be priced only by HiGHS")
+        bricks = first_bricks or FIRST_BRICKS + BRICKS_PER_ROW * len(linking)
+        if len(linking) and bricks < outline.bricks:
+            self.prices = estimate_prices(self._sums, linking, outline.cost_scale, outline.columns)[0]
+        self._try_prices(self.prices)
+        while not search.done:
+            each = math.ceil(bricks / len(outline.sketches))
+            panes = self.shards.ask(partial(BrickShard.pane, prices=self.prices, most=each))
+            window = Window.of(panes, outline)
+            self._search(window, regroup)
+            if window.margin == math.inf or GROWTH * len(window.program.cost) > MOST_COLUMNS:
+                return
+            bricks *= GROWTH
+
+    def _sums(self, prices: Floats) -> tuple[float, Floats]:
+        self.search.check()
+        sums = np.sum(self.shards.ask(partial(BrickShard.sums, prices=prices)), axis=0)
+        return float(sums[0]), sums[1:]
+
+    def _try_prices(self, prices: Floats) -> None:
+        """Take them unless they prove less than those before."""
+        self.search.check()
+        limits = prices * self.linking.priced_limits(prices)
+        shares = self.shards.ask(partial(BrickShard.bound, prices=prices))
+        bound = math.fsum([*shares, *limits, self.outline.miniature.offset]) - ROUNDING * np.abs(limits).sum()
+        if bound >= self.bound:
+            self.prices, self.bound = prices, float(bound)
+            self.search.prices = self.linking.by_row(prices)
+            beyond_all = bound - 2 * ROW_SLACK * np.abs(prices).sum() > self.outline.dearest
+            self.search.raise_bound(math.inf if beyond_all else self.bound)
+
+    def _search(self, window: Window, regroup: bool) -> None:
+        search, cheapest = self.search, None
+
+        def complete(value: float, x: Floats) -> None:
+            nonlocal cheapest
+            if value < search.best:
+                with suppress(Stopped):  # the caller may be HiGHS, which notices a stop by itself
+                    cheapest = self._closed_parts(window) if cheapest is None else cheapest
+                if cheapest:
+                    self.offer(Solution(value, window, x, cheapest))
+
+        inner = window.solve(search, complete, regroup)
+        if inner.best == -math.inf:
+            search.declare_unbounded()
+            return
+        outside = math.inf if window.margin == math.inf else self.bound + window.margin
+        search.raise_bound(min(inner.bound - window.noise, outside))
+        if inner.prices and not search.stopped:
+            prices = [inner.prices.get(row, price) for row, price in enumerate(self.prices.tolist())]
+            self._try_prices(self.linking.signed(np.array(prices)))
+
+    def _closed_parts(self, window: Window) -> list[Cheapest]:
+        """Nothing if they fail their check, or if a shard that was built afresh has broken a tie differently."""
+        ask = partial(partial, BrickShard.closed_part, prices=self.prices)
+        try:
+            answers = self.shards.ask_each([ask(columns=pane.columns) for pane in window.panes])
+        except Stalled:
+            return []
+        pairs = zip(answers, window.panes, strict=True)
+        same = all(np.array_equal(totals, pane.totals) for (_, totals), pane in pairs)
+        return [cheapest for cheapest, _ in answers] if same else []
