@@ -45,9 +45,12 @@ class Settling:
         for nodes in (*limits, None) if thorough else limits[:1]:
             size = max(blocks.count // BATCHES, 4 * blocks.workers.threads) if nodes else 1
             for start in range(0, len(pending), size):
-                if self._loses(pending[start : start + size], nodes):
+                chosen = pending[start : start + size]
+                if self._loses(chosen, nodes):
                     return np.array([max(self.limit, self.bound.sum()), math.inf])
-            pending = pending[self.value[pending] > self.bound[pending] + 2 * self.gap]
+                if nodes == NODE_LIMITS[-1] and len(self._open(chosen)) == size:
+                    break  # these blocks need cuts
+            pending = self._open(pending)
         return np.array([self.bound.sum(), self.value.sum()])
 
     def solution(self) -> Floats:
@@ -55,6 +58,9 @@ class Settling:
         for block, own in self.solved_apart.items():
             x[starts[block] : starts[block + 1]] = own
         return x[starts[0] :]
+
+    def _open(self, chosen: Ints) -> Ints:
+        return chosen[self.value[chosen] > self.bound[chosen] + 2 * self.gap]
 
     def _loses(self, chosen: Ints, nodes: int | None) -> bool:
         bound = self.bound
