@@ -54,7 +54,7 @@ class Extremal:
     k: int
 
     def prepare(self, folder: Path, data: Path, seed: int) -> Path:
-        from brickwork.theory.geometry.triangle_free.extremal import extremal_segments
+        from brickwork.theory import extremal_segments
 
         boxes = extremal_segments(self.k)
         write_shapes(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from brickwork._kernels import Workers
+from brickwork._kernels import Workers, sweep_choice
 from brickwork.model.shapes import checked_shapes
 from brickwork.packing.conflicts import Layout
 
@@ -78,6 +78,19 @@ def test_filling_gives_the_greedy_choice(cases):
         appeal = rng.random(len(layout))
         *_, chosen = layout.filled(np.zeros(0, np.int32), appeal, WORKERS)
         assert sorted(chosen) == sorted(layout.graph(WORKERS).greedy(appeal))
+
+
+def test_the_first_choice_is_the_obvious_sweep(cases):
+    for layout, conflicts, meets in cases:
+        chosen = set()
+        for shape in np.argsort(layout.ranks[:, 0], kind="stable"):
+            met = [other for other in chosen if meets[shape, other]]
+            group_is_free = layout.group[shape] < 0 or layout.group[shape] not in layout.group[list(chosen)]
+            if group_is_free and len(met) <= 2 and layout.weight[met].sum() < layout.weight[shape]:
+                chosen = chosen - set(met) | {shape}
+        found = sweep_choice(layout.ranks.astype(float), layout.group, layout.weight, 2, WORKERS)
+        assert found.tolist() == sorted(chosen)
+        assert not conflicts[np.ix_(found, found)].any()
 
 
 def test_clear_shapes(cases):

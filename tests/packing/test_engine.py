@@ -3,7 +3,7 @@ import pytest
 
 from brickwork import pack
 from brickwork.packing import capped, crowds, proof, rounds
-from brickwork.theory.geometry.triangle_free.extremal import extremal_segments
+from brickwork.theory import extremal_segments
 
 WEIGHTS = [
     lambda rng, n: np.ones(n),

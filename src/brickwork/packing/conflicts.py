@@ -34,10 +34,14 @@ class Layout:
 
     @classmethod
     def of(cls, ranks: NDArray[np.int32], group: NDArray[np.int32], weight: Weights) -> Self:
+        return cls(ranks, cls.shared_groups(group), weight)
+
+    @staticmethod
+    def shared_groups(group: NDArray[np.int32]) -> NDArray[np.int32]:
         shared = np.bincount(group - NO_GROUP, minlength=1) > 1
         shared[0] = False
         number = np.where(shared, np.cumsum(shared) - 1, NO_GROUP).astype(np.int32)
-        return cls(ranks, number[group - NO_GROUP], weight)
+        return number[group - NO_GROUP]
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -50,6 +54,12 @@ class Layout:
         """At least the number of conflicts and at most twice that, in O(n log n) time."""
         sizes = np.bincount(self.group[self.group != NO_GROUP])
         return _kernels.count_meetings(self.ranks) + int(sizes @ (sizes - 1)) // 2
+
+    def group_bound(self) -> int:
+        """The optimum if nothing but groups kept shapes apart."""
+        heaviest, grouped = np.zeros(len(self), np.int64), self.group != NO_GROUP
+        np.maximum.at(heaviest, self.group[grouped], self.weight[grouped])
+        return int(heaviest.sum() + self.weight[~grouped].sum())
 
     def rough_appeal(self) -> Floats:
         """Each weight over the area in which a typical shape would meet this one."""
@@ -112,11 +122,12 @@ class Layout:
         keys = []
         for axis in (0, 1):
             low, high = self.ranks[:, axis], self.ranks[:, axis + 2]
-            ends = np.unique(high)
-            peaks = ends[np.unique(np.searchsorted(ends, low))]
-            keys.append(
-                np.searchsorted(peaks, low) * (len(peaks) + 1) + np.searchsorted(peaks, high, "right")
-            )
+            ending = np.bincount(high) > 0
+            begun = np.cumsum(np.bincount(low, minlength=len(ending)))[ending]
+            is_peak = np.zeros(len(ending), bool)
+            is_peak[ending] = np.diff(begun, prepend=0) > 0
+            passed = np.cumsum(is_peak)
+            keys.append((passed - is_peak)[low] * (len(self) + 1) + passed[high])
         order = np.lexsort(np.stack([-self.weight, self.group, *keys]))
         differs = [np.diff(key[order], prepend=-2) != 0 for key in (self.group, *keys)]
         return vertices(np.sort(order[np.logical_or.reduce(differs)]))

@@ -1,9 +1,9 @@
 """The story of a packing: find the conflicts, reduce them, and prove or improve what is left."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from brickwork.model.arrays import Ints
+from brickwork._kernels import sweep_choice
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.shapes import Shapes
 from brickwork.packing.capped import solve_capped
 from brickwork.packing.conflicts import Layout
@@ -11,8 +11,10 @@ from brickwork.packing.crowds import layout_standings
 from brickwork.packing.scoreboard import Scoreboard
 from brickwork.search.state import Search
 
-# The bits of a tile's place on each axis. Sixteen in all are what NumPy sorts in linear time.
-TILE_BITS = 8
+# Tiles along each axis, so that a tile's number has the 16 bits that NumPy sorts in linear time.
+TILES = 256
+# The first choice lets a shape replace this many, which keeps its sweep linear.
+MOST_REPLACED = 8
 
 
 def solve_packing(shapes: Shapes, search: Search) -> None:
@@ -21,10 +23,15 @@ def solve_packing(shapes: Shapes, search: Search) -> None:
     if not len(rows) or shapes.max_count == 0:
         search.raise_bound(0)
         return
-    ranks = shapes.ranks()
-    rows = rows[_tile_order(ranks[rows])]
+    rows = rows[_tile_order(shapes.boxes[rows])]
     board = Scoreboard(search, rows)
-    layout = Layout.of(ranks[rows], shapes.group[rows], board.weight)
+    worthwhile = Shapes(shapes.boxes[rows], shapes.weight[rows], shapes.group[rows], None, shapes.touching)
+    group = Layout.shared_groups(worthwhile.group)
+    # Even a short time limit on a large input gets a fair choice and a bound.
+    first = sweep_choice(worthwhile.boxes, group, board.weight, MOST_REPLACED, search.workers)
+    board.offer(first[np.argsort(-board.weight[first], kind="stable")[: shapes.max_count]])
+    layout = Layout(worthwhile.ranks(), group, board.weight)
+    board.prove(layout.group_bound())
     if shapes.max_count is not None and shapes.max_count < len(layout):
         solve_capped(layout, shapes.max_count, board)
         return
@@ -35,7 +42,8 @@ def solve_packing(shapes: Shapes, search: Search) -> None:
             return
 
 
-def _tile_order(ranks: NDArray[np.int32]) -> Ints:
-    """Tile by tile, so that neighbours lie close in memory."""
-    tile = (ranks[:, :2].astype(np.int64) << TILE_BITS) // (ranks[:, :2].max(axis=0) + 1)
-    return np.argsort((tile[:, 0] << TILE_BITS | tile[:, 1]).astype(np.uint16), kind="stable")
+def _tile_order(boxes: Floats) -> Ints:
+    """Tile by tile, so that neighbours lie close in memory. The tiles' edges come from a sample."""
+    sample = np.sort(boxes[:: len(boxes) // TILES + 1, :2], axis=0)[1:]
+    column, row = (np.searchsorted(sample[:, axis], boxes[:, axis]) for axis in (0, 1))
+    return np.argsort((TILES * column + row).astype(np.uint16), kind="stable")
