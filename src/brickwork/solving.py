@@ -117,7 +117,8 @@ def solve(
     tree, began = None, None
     if isinstance(program, StochasticProgram):
         began = perf_counter()  # expanding the scenarios is a part of the solve
-        program, tree = program.extensive_form, program.tree
+        tree = program.tree
+        program = program.extensive_form
     if relax:
         program = without_gaps(program)._with(integer=np.zeros_like(program.integer))
     row_blocks = None if dec is None else read_dec(dec, program)
@@ -227,7 +228,7 @@ class Job:
         from brickwork.search.cluster import Cluster
 
         search = self.search
-        with Cluster(self.settings.client, search, self.settings.threads) as host:
+        with Cluster(self.settings.client, self.settings.threads, search.check) as host:
             if isinstance(found, ScenarioTree):
                 solve_stochastic(
                     found,

@@ -22,21 +22,32 @@ public:
     double run(double cutoff, double gap, double step, i64 node_limit) {
         cutoff_ = cutoff, gap_ = gap, step_ = step;
         set_goal();
-        std::optional<Node> next = Node{};
+        std::optional<Node> next = Node{}, sibling;
         while (next || !queue_.empty()) {
-            const Node node = next ? *next : queue_.top();
-            const bool diving = std::exchange(next, {}).has_value();
+            const bool diving = next.has_value();
+            const Node node = diving ? *next : queue_.top();
             if (!diving) queue_.pop();
-            if (node.bound >= goal_) continue;
-            if (nodes >= node_limit || domain_.changes() > most_changes) leave_open(node.bound);
-            else if (diving && nodes == 1 && shrinks(node)) return run_on_remainder(node.bound, node_limit);
-            else next = explore(node);
+            std::optional<Node> child;
+            if (node.bound < goal_) {
+                if (nodes >= node_limit || domain_.changes() > most_changes) leave_open(node.bound);
+                else if (diving && nodes == 1 && shrinks(node)) return run_on_remainder(node.bound, node_limit);
+                else child = explore(node);
+            }
+            if (sibling && (!child || child->bound - node.bound > setback * std::abs(node.bound))) {
+                if (child) queue_.push(*child), queue_.push(child->other());
+                next = std::exchange(sibling, {});
+                continue;
+            }
+            if (sibling) queue_.push(*sibling);
+            next = child, sibling = child ? std::optional(child->other()) : std::nullopt;
         }
         return std::min(rounded(open_), step_ > 0 ? rounded(std::min(best, cutoff_)) : goal_);
     }
 
 private:
     static constexpr double integrality = 1e-9, step_noise = 1e-6;
+    // A dive whose bound rises by this share in one step has run into a penalty, and tries the other side.
+    static constexpr double setback = 0.02;
     static constexpr size_t most_changes = 2'000'000;  // 80 MB
     static constexpr int worth_shrinking = 16;         // fixed columns; fewer do not repay the copy
 
@@ -46,6 +57,7 @@ private:
         int from = -1, column = -1;
         bool up = false;
 
+        Node other() const { return {bound, value, from, column, !up}; }
         bool operator<(const Node& other) const { return bound > other.bound; }
     };
     struct Gain {
@@ -113,7 +125,7 @@ private:
         return domain_.propagate_column(node.column);
     }
 
-    // Returns the child with which the dive goes on.
+    // Returns the more promising of the node's two children, if it has any.
     std::optional<Node> explore(const Node& node) {
         if (!enter(node)) return {};
         ++nodes;
@@ -131,7 +143,6 @@ private:
         const double value = lp_.x[column];
         domain_.fix_by_reduced_cost(proof_.reduced, goal_ - own);
         const bool up = value - std::floor(value) >= 0.3;  // setting a column decides more than clearing it
-        queue_.push({bound, value, domain_.last, column, !up});
         return Node{bound, value, domain_.last, column, up};
     }
 

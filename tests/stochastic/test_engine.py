@@ -103,6 +103,19 @@ def test_costs_that_jump_get_true_bounds(first, recourse, monkeypatch):
     assert finished >= 2
 
 
+@pytest.mark.parametrize("money", [1e-5, 1e6])
+@pytest.mark.parametrize(("first", "recourse"), FINITE_KINDS)
+def test_other_units(first, recourse, money):
+    for seed in SEEDS[:2]:
+        program, tree, value = case(seed, first, recourse, 2)
+        unit = 10.0 ** np.random.default_rng(seed).integers(-2, 4, len(program.row_lower))
+        rows = unit[:, None] * program.matrix.toarray(), unit * program.row_lower, unit * program.row_upper
+        columns = program.lower, program.upper, program.integer
+        search = by_engine(Program(money * program.cost, *rows, *columns), tree)
+        assert search.done
+        assert search.best / money + program.offset == pytest.approx(value, rel=1e-6, abs=1e-3)
+
+
 def test_the_random_trees_include_infeasible_ones():
     values = [case(seed, *kind, 2)[2] for kind in FINITE_KINDS for seed in SEEDS]
     assert 0 < values.count(math.inf) < len(values) / 2

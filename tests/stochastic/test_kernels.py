@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+import brickwork
 from brickwork._kernels import Workers
 from brickwork.model.program import Program
 from brickwork.stochastic.blocks import Blocks
@@ -95,6 +96,15 @@ def test_branching_on_assignments_with_overflow(seed):
         if nodes > 3:
             assert bound >= min(true, cutoff) - 1e-6
             assert value == pytest.approx(true if cutoff > true else math.inf)
+
+
+def test_a_short_search_steps_around_penalties(data):
+    model = brickwork.read(data / "smps" / "sslp_15_45_5.cor")
+    layout = arrange(model.extensive_form, model.tree)[0]
+    point = np.isin(np.arange(15), [0, 3, 7, 10]).astype(float)
+    blocks = Blocks(layout.split(1)[0], WORKERS)
+    bound, value = blocks.solve(np.arange(5), Box(point, point), np.full(5, np.inf), 1e-9, 100)
+    assert bound.sum() <= value.sum() <= 0.9 * bound.sum()
 
 
 @pytest.mark.parametrize("first", ["integer", "continuous"])

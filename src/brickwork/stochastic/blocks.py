@@ -47,7 +47,9 @@ class Blocks:
         self._calls = 0
 
     def bounds_at(self, point: Floats) -> Floats:
-        return self.constant + np.bincount(self.copy_owner, self.slope * point[self.copy_of], self.count)
+        terms = self.slope * point[self.copy_of]
+        bounds: Floats = self.constant + np.bincount(self.copy_owner, terms, self.count)
+        return bounds
 
     def relax(self, point: Floats, edges: Ints) -> Relaxed:
         """Solve the relaxations of some groups of blocks. Group `k` has those from `edges[k]` on."""

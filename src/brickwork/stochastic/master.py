@@ -22,6 +22,8 @@ LAST_RADIUS = 1e9
 # When the master has this many rows, those that its recent solutions did not lean on are removed.
 CROWDED_ROWS = 600
 RECENT_SOLVES = 30
+# What each failure of HiGHS is followed by. A looser tolerance can weaken a bound, but never falsify it.
+TOLERANCES = (LP_TOLERANCE, 100 * LP_TOLERANCE, LP_TOLERANCE)
 
 _OPTIONS: dict[str, bool | float | str] = {
     "output_flag": False,
@@ -92,12 +94,14 @@ class Master:
             raise Stalled("the first stage may be unbounded")
 
     def _run(self) -> bool:
-        for _ in range(2):
+        for tolerance in TOLERANCES:
             self._highs.run()
             status = self._highs.getModelStatus()
             if status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible):
                 return status == HighsModelStatus.kOptimal
             self._highs.clearSolver()
+            for side in ("primal", "dual"):
+                self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
         raise Stalled("the master is numerically too hard")
 
     def _suggestion(self, box: Box, lower: Floats, upper: Floats) -> Suggestion:
@@ -133,7 +137,7 @@ class Master:
     def _refutes(self, box: Box) -> bool:
         """Whether a sum of feasibility cuts, or one alone, is positive in the whole box."""
         hard, no_cost = self.cuts.group == FEASIBILITY_CUT, np.zeros(self.width)
-        _, found, ray = self._highs.getDualRay()
+        _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         if found and self._proof(box, np.maximum(ray, 0) * hard, no_cost)[0] > 0:
             return True
         cuts = self.cuts[hard]

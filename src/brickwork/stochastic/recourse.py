@@ -101,7 +101,7 @@ class Recourse:
             tolerance = search.tolerance(value)
         if thorough or bound >= search.target:
             self.settled[key] = bound
-        return bound
+        return float(bound)
 
     def offer(self, value: float, point: Floats, rest: Floats) -> None:
         x = np.empty(len(self.order))

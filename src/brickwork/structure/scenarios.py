@@ -140,11 +140,12 @@ def _distances_from_centre(matrix: Matrix, start: int) -> Ints:
     """Each column's distance from the middle of a longest path, which two sweeps find in a tree."""
     columns = matrix.shape[1]
     pattern = abs(matrix).sign()
-    graph = sparse.block_array([[None, pattern.T], [pattern, None]], format="csr")
+    graph: Matrix = sparse.block_array([[None, pattern.T], [pattern, None]]).tocsr().astype(np.float64)
     end = int(csgraph.breadth_first_order(graph, start)[0][-1])
     order, before = csgraph.breadth_first_order(graph, end)
     path = [int(order[-1])]
     while path[-1] != end:
         path.append(int(before[path[-1]]))
     distance = csgraph.dijkstra(graph, indices=path[len(path) // 2])[:columns]
-    return np.minimum(distance, graph.shape[0]).astype(np.int64)
+    steps: Ints = np.minimum(distance, graph.shape[0]).astype(np.int64)
+    return steps
