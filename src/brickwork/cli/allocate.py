@@ -1,21 +1,31 @@
 """`brickwork allocate`."""
 
-from dataclasses import asdict
+import os
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from brickwork.cli.allocate_limits import limit_options, limits_of
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, solving_options, wants_progress
+from brickwork.cli.options import FILE, scheduler_option, solving_options, wants_progress
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import outcome_fields, print_json, print_text
 from brickwork.cli.table_options import decimal_option, encoding_option, sheet_option
 from brickwork.model.errors import InputError
+from brickwork.search.connection import connected
 from brickwork.search.settings import Settings
 
 if TYPE_CHECKING:
+    from brickwork.adapters.allocation.request import Request
     from brickwork.adapters.allocation.result import Allocation
+    from brickwork.formats.table_files import Hints
+    from brickwork.model.arrays import Ints
+
+# The result, the table's number of rows, and what writes some of them to a file.
+_Solved = tuple["Allocation", int, Callable[[str, "Ints"], None]]
 
 
 @click.command(short_help="Choose the best option for each customer, within budgets.")
@@ -29,6 +39,7 @@ if TYPE_CHECKING:
 @sheet_option
 @decimal_option
 @encoding_option
+@scheduler_option
 @solving_options("Write the chosen rows to a .csv, .tsv, .xlsx or .parquet file.")
 def allocate(
     path: str,
@@ -40,6 +51,7 @@ def allocate(
     sheet: str | None,
     decimal: str | None,
     encoding: str | None,
+    scheduler: str | None,
     gap: float | None,
     time_limit: float | None,
     threads: int | None,
@@ -51,16 +63,15 @@ def allocate(
 ) -> None:
     """Choose at most one row of TABLE for each customer, for the best total within the limits.
 
-    TABLE is a CSV, TSV, xlsx or Parquet file with one row for each option. Each kind of limit may be
-    given many times. For example:
+    TABLE is a CSV, TSV, xlsx or Parquet file, or a folder of Parquet files, with one row for each option.
+    Each kind of limit may be given many times. For example:
 
     \b
       brickwork allocate offers.csv --by customer --maximize gain \\
           --limit spend=50000 --limit-per region spend=9000 --cap offer=gold 100
     """
-    from brickwork.adapters.allocation.allocating import allocate_table
     from brickwork.adapters.allocation.request import checked_request
-    from brickwork.formats import table_files
+    from brickwork.formats.table_files import Hints
     from brickwork.plots.figure_file import check_figure_file
 
     request = checked_request(by, maximize, minimize, exactly_one, limits_of(limits))
@@ -71,20 +82,50 @@ def allocate(
         check_figure_file(curve)
         if not request.limits:
             raise InputError("--curve needs a limit to vary")
-    table = table_files.read_table(path, request.columns, table_files.Hints(sheet, decimal, encoding))
-    if output is not None:
-        table_files.check_columns(output, table)
-    result = allocate_table(table, request, settings)
+        if scheduler is not None and os.path.isdir(path):
+            raise InputError("--curve needs the whole table on one machine; leave out --scheduler")
+    settings = replace(settings, client=click.get_current_context().with_resource(connected(scheduler)))
+    from_table = _from_folder if os.path.isdir(path) else _from_file
+    result, rows, write = from_table(path, Hints(sheet, decimal, encoding), request, settings, output)
     try:
         if output is not None and result.objective is None:
             click.echo(f"There is no solution, so {output} was not written.", err=True)
         elif output is not None:
-            table_files.write_table(output, table.take(result.chosen))
+            write(output, result.chosen)
     finally:
-        _report(result, len(table), as_json)
+        _report(result, rows, as_json)
     exit_after(result.status)
     if curve is not None:
         _plot(curve, request.objective, result, settings)
+
+
+def _from_file(
+    path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
+) -> _Solved:
+    from brickwork.adapters.allocation.allocating import allocate_table
+    from brickwork.formats.table_files import check_columns, read_table, write_table
+
+    table = read_table(path, request.columns, hints)
+    if output is not None:
+        check_columns(output, table)
+    result = allocate_table(table, request, settings)
+    return result, len(table), lambda name, rows: write_table(name, table.take(rows))
+
+
+def _from_folder(
+    path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
+) -> _Solved:
+    from brickwork.adapters.allocation.allocating import allocate_partitions
+    from brickwork.formats.partitions import Partitions
+    from brickwork.formats.table_files import ending
+
+    partitions = Partitions.of(path, hints)
+    if output is not None:
+        ending(output)
+        check_outputs([output], [file.path for file in partitions.files])
+        if Path(output).resolve().is_relative_to(Path(path).resolve()):
+            raise InputError(f"{output}: cannot be written: it would become a part of the table {path}")
+    return allocate_partitions(partitions, request, settings), len(partitions), partitions.write
 
 
 def _report(result: "Allocation", rows: int, as_json: bool) -> None:

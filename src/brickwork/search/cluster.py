@@ -14,7 +14,6 @@ from brickwork.model.errors import InputError
 from brickwork.search.resident import Resident, pickled
 from brickwork.search.settings import MOST_THREADS
 from brickwork.search.shards import Answer, Recipe, Shard, Shards
-from brickwork.search.state import Search
 
 # How long a stop can go unnoticed, and how often a silent worker is looked for. Answers are noticed at once.
 POLL_SECONDS = 0.1
@@ -26,10 +25,13 @@ MOST_LOSSES = 3
 
 
 class Cluster:
-    """A `Host` for one search. Leaving it ends the shards' work and frees their memory."""
+    """A `Host` for one solve. Leaving it ends the shards' work and frees their memory.
 
-    def __init__(self, client: Any, search: Search, threads: int | None = None) -> None:
-        self.client, self.search, self.threads = client, search, threads
+    `check` is called while waiting, and ends the wait by raising.
+    """
+
+    def __init__(self, client: Any, threads: int | None, check: Callable[[], None] = lambda: None) -> None:
+        self.client, self.threads, self.check = client, threads, check
         self._seats: list[_Seat] = []
 
     def __enter__(self) -> Self:
@@ -47,7 +49,7 @@ class Cluster:
     def open(self, recipes: Sequence[Recipe[Shard]]) -> Shards[Shard]:
         seats = [_Seat(self, recipe) for recipe in recipes]
         self._seats += seats
-        return _RemoteShards(seats)
+        return RemoteShards(seats)
 
     def workers(self) -> dict[str, int]:
         """The number of threads at each address."""
@@ -59,14 +61,14 @@ class Cluster:
     def await_workers(self) -> dict[str, int]:
         patience = perf_counter() + WORKER_SECONDS
         while not (workers := self.workers()):
-            self.search.check()
+            self.check()
             if perf_counter() > patience:
                 raise InputError(f"the Dask cluster has had no workers for {WORKER_SECONDS:g} s")
             sleep(POLL_SECONDS)
         return workers
 
     def vacancy(self) -> tuple[str, int]:
-        """The worker with the fewest of this search's shards, and the threads that a shard may use there."""
+        """The worker with the fewest of this solve's shards, and the threads that a shard may use there."""
         workers, taken = self.await_workers(), Counter(seat.address for seat in self._seats)
         address = min(workers, key=lambda address: (taken[address], address))
         return address, min(workers[address], self.threads or MOST_THREADS)
@@ -154,28 +156,33 @@ class _Seat:
         while True:
             with suppress(TimeoutError):
                 return outcome(POLL_SECONDS)
-            self.cluster.search.check()
+            self.cluster.check()
             if perf_counter() > roll_call:
                 if self.address not in self.cluster.workers():
                     raise _Lost
                 roll_call = perf_counter() + ROLL_CALL_SECONDS
 
 
-class _RemoteShards(Generic[Shard]):
+class RemoteShards(Generic[Shard]):
     def __init__(self, seats: list[_Seat]) -> None:
         self._seats = seats
 
     def ask(self, question: Callable[[Shard], Answer]) -> list[Answer]:
-        return self._exchange([pickled(question)] * len(self._seats))
+        return _unpickled(self.exchange([pickled(question)] * len(self._seats)))
 
     def ask_each(self, questions: Sequence[Callable[[Shard], Answer]]) -> list[Answer]:
-        return self._exchange([pickled(question) for question in questions])
+        return _unpickled(self.exchange([pickled(question) for question in questions]))
 
-    def _exchange(self, questions: list[bytes]) -> list[Any]:
+    def exchange(self, questions: list[bytes]) -> list[bytes]:
+        """One round, in which all shards work at once."""
         for seat, question in zip(self._seats, questions, strict=True):
             seat.send(question)
-        outcomes = [pickle.loads(seat.receive()) for seat in self._seats]
-        for _, failure in outcomes:
-            if failure is not None:
-                raise failure
-        return [answer for answer, _ in outcomes]
+        return [seat.receive() for seat in self._seats]
+
+
+def _unpickled(replies: list[bytes]) -> list[Any]:
+    outcomes = [pickle.loads(reply) for reply in replies]
+    for _, failure in outcomes:
+        if failure is not None:
+            raise failure
+    return [answer for answer, _ in outcomes]

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import replace
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from brickwork.formats.table_frames import frame_table
 from brickwork.model.result import Result, Status, relative_gap
 from brickwork.search.settings import Settings
 from brickwork.solving import Job
+
+if TYPE_CHECKING:
+    from brickwork.formats.partitions import Partitions
 
 
 def allocate(
@@ -40,6 +43,7 @@ def allocate(
     threads: int | None = None,
     seed: int = 0,
     progress: bool = False,
+    client: Any = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -50,7 +54,7 @@ def allocate(
     ----------
     table
         One row for each option: a pandas, Polars or Arrow table, a mapping of columns, a list of records,
-        or the path of a CSV, TSV, xlsx or Parquet file.
+        or the path of a CSV, TSV, xlsx or Parquet file, or of a folder of Parquet files.
     by
         The column that says whose option a row is.
     maximize, minimize
@@ -64,8 +68,8 @@ def allocate(
         also be a mapping by value, `{"north": 900, "south": 700}`, or the name of a column that holds it.
     caps, quotas
         The most and the fewest chosen rows with each value of a column: `{"offer": {"gold": 100}}`.
-    gap, time_limit, threads, seed, progress
-        As for `solve`.
+    gap, time_limit, threads, seed, progress, client
+        As for `solve`. With a `client`, the workers read a folder's files themselves.
     sheet, decimal, encoding
         The sheet, the decimal mark (`"."` or `","`) and the code page, where a file does not show them.
 
@@ -96,13 +100,27 @@ def allocate(
         *asked.limits_per_value("at_least_per", at_least_per, lower=True),
     ]
     request = asked.checked_request(by, maximize, minimize, exactly_one, all_limits)
-    settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
+    settings = Settings(
+        gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress, client=client
+    )
     hints = Hints(sheet, decimal, encoding)
+    if isinstance(table, str | os.PathLike) and os.path.isdir(table):
+        from brickwork.formats.partitions import Partitions
+
+        return allocate_partitions(Partitions.of(table, hints), request, settings)
     if isinstance(table, str | os.PathLike):
         cells = read_table(table, request.columns, hints)
     else:
         cells = replace(frame_table(table, request.columns), decimal=decimal)
     return allocate_table(cells, request, settings)
+
+
+def allocate_partitions(partitions: "Partitions", request: Request, settings: Settings) -> Allocation:
+    if settings.client is None:
+        return allocate_table(partitions.read(request.columns), request, settings)
+    from brickwork.adapters.allocation.partitioned import allocate_on_cluster
+
+    return allocate_on_cluster(partitions, request, settings)
 
 
 def allocate_table(table: Table, request: Request, settings: Settings) -> Allocation:

@@ -11,7 +11,7 @@ import numpy as np
 from brickwork.adapters.allocation.greedy import greedy_choice
 from brickwork.adapters.allocation.prices import account_prices
 from brickwork.adapters.allocation.problem import Problem
-from brickwork.model.arrays import Ints
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.result import Status, Structure
 from brickwork.model.summary import aligned, counted, number, outcome_lines
 
@@ -61,8 +61,8 @@ class Allocation:
         if self.objective is None:
             return {}
         problem = self._problem
-        used = np.asarray(problem.usage @ problem.indicator(self.chosen))
-        columns = (used, *problem.limits, account_prices(problem, self._prices))
+        used, prices = self._use_of_accounts()
+        columns = (used, *problem.limits, prices)
         rows = zip(*(column.tolist() for column in columns), strict=True)
         return {
             problem.name(row): Budget(total, *(value if math.isfinite(value) else None for value in rest))
@@ -72,9 +72,16 @@ class Allocation:
 
     @cached_property
     def greedy(self) -> float | None:
-        """The objective of the greedy rule, or None if that rule misses a limit."""
-        if self.status == Status.INFEASIBLE:
-            return None
+        """The objective of the greedy rule, or None if that rule misses a limit or was not run."""
+        return None if self.status == Status.INFEASIBLE else self._greedy_objective()
+
+    def _use_of_accounts(self) -> tuple[Floats, Floats]:
+        """How much of each is used, and at what price."""
+        problem = self._problem
+        used = np.asarray(problem.usage @ problem.indicator(self.chosen))
+        return used, account_prices(problem, self._prices)
+
+    def _greedy_objective(self) -> float | None:
         program = self._problem.program
         chosen = greedy_choice(self._problem, program)
         return None if chosen is None else float(program.cost[chosen].sum())

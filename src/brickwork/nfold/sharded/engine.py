@@ -28,12 +28,19 @@ MOST_COLUMNS = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Checked in parts: the closed bricks by their shards, and the rest with the linking rows by the window."""
+    """Checked in parts: the closed bricks by their shards, and the others and the linking rows here."""
 
     value: float
     window: Window
     x: Floats  # of the window
     cheapest: Sequence[Cheapest]
+
+    @property
+    def usage(self) -> Floats:
+        """Of the linking rows."""
+        window = self.window
+        closed: Floats = np.sum([pane.totals[1:] for pane in window.panes], axis=0)
+        return closed + window.program.matrix[: window.linking] @ self.x
 
     def by_shard(self) -> Iterator[Floats]:
         parts = zip(self.cheapest, self.window.panes, self.window.by_shard(self.x), strict=True)
@@ -116,7 +123,7 @@ class ShardedEngine:
             self._try_prices(self.linking.signed(np.array(prices)))
 
     def _closed_parts(self, window: Window) -> list[Cheapest]:
-        """Nothing if they fail their check, or if a shard that was built afresh has broken a tie differently."""
+        """Nothing if they fail their check, or if a shard that was built afresh broke a tie otherwise."""
         ask = partial(partial, BrickShard.closed_part, prices=self.prices)
         try:
             answers = self.shards.ask_each([ask(columns=pane.columns) for pane in window.panes])
