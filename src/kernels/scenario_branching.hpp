@@ -88,6 +88,7 @@ private:
     // After the root: whether a quarter of the columns are fixed. A row that cannot hold stays for the search.
     bool shrinks(const Node& child) {
         if (block_.columns < worth_shrinking) return false;
+        domain_.move_to(child.from);  // the other child may have been entered, and refuted without a node
         for (int row = 0; row < block_.rows; ++row) domain_.propagate_row(row);
         int fixed = 0;
         for (int j = 0; j < block_.columns; ++j) fixed += lp_.lower[j] == lp_.upper[j];

@@ -89,6 +89,15 @@ def test_blocks_that_are_solved_apart(stages, monkeypatch):
         assert_proves(by_engine(program, tree), value)
 
 
+@pytest.mark.usefixtures("no_tables")
+def test_blocks_that_are_large_enough_to_shrink(monkeypatch):
+    """In several of these, propagation alone refutes the first child of a block's root."""
+    monkeypatch.setattr(settling, "FEW_NODES", 100)
+    for seed in range(305, 325):
+        program, tree = random_tree(seed, "binary", "integer", 4, branching=(2, 4))
+        assert_proves(by_engine(program, tree), optimum(program))
+
+
 @pytest.mark.parametrize("recourse", ["integer", "mixed"])
 @pytest.mark.parametrize("first", ["continuous", "mixed"])
 def test_costs_that_jump_get_true_bounds(first, recourse, monkeypatch):
