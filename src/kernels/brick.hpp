@@ -51,7 +51,7 @@ struct Brick {
     explicit Brick(const Blocks& blocks) : blocks(blocks) {}
 
     bool integer(i32 column) const { return blocks.integer[first + column]; }
-    double slack(double limit) const { return blocks.slack + blocks.rounding * std::abs(limit); }
+    double slack(i32 row, double size) const { return blocks.slack * scale_[row] + blocks.rounding * std::abs(size); }
 
     template <class Visit>
     void each(i32 column, Visit&& visit) const {
@@ -68,9 +68,12 @@ struct Brick {
         upper.assign(&blocks.upper[first], &blocks.upper[first] + columns);
         row_lower.assign(blocks.row_lower.data + first_row, blocks.row_lower.data + first_row + rows);
         row_upper.assign(blocks.row_upper.data + first_row, blocks.row_upper.data + first_row + rows);
+        scale_.assign(rows, 0);
         bool wide = columns == 1;
-        for (i32 column = 0; column < columns; ++column)
+        for (i32 column = 0; column < columns; ++column) {
             wide |= integer(column) && upper[column] - lower[column] > narrow_range;
+            each(column, [&](i32 row, double a) { scale_[row] = std::clamp(std::abs(a), scale_[row], 1.0); });
+        }
         for (int pass = 0; wide && pass < tightening_passes; ++pass) wide = tighten();
     }
 
@@ -91,6 +94,7 @@ private:
         }
     };
     std::vector<Sum> least_, most_;
+    std::vector<double> scale_;  // each row's largest entry, up to 1
 
     // Narrows the integer columns (and a lone continuous one) by what the rows imply. Returns whether any moved.
     bool tighten() {
@@ -109,7 +113,7 @@ private:
             each(column, [&](i32 row, double a) {
                 const double least = least_[row].without(a * (a > 0 ? lower : upper)[column], -infinity);
                 const double most = most_[row].without(a * (a > 0 ? upper : lower)[column], infinity);
-                const double noise = integer(column) ? slack(least_[row].size + most_[row].size) : 0;
+                const double noise = integer(column) ? slack(row, least_[row].size + most_[row].size) : 0;
                 const double top = (row_upper[row] - least + noise) / a, bottom = (row_lower[row] - most - noise) / a;
                 high = std::min(high, a > 0 ? top : bottom);
                 low = std::max(low, a > 0 ? bottom : top);
@@ -127,7 +131,7 @@ private:
                     high = std::min(high, std::max(low, enough_above));
                 if (low <= high && never_helps(column, -1) && std::isfinite(std::min(high, enough_below)))
                     low = std::max(low, std::min(high, enough_below));
-            } else if (low > high && low - high <= slack(low)) {
+            } else if (low > high && low - high <= blocks.slack + blocks.rounding * std::abs(low)) {
                 low = high = std::clamp(low, std::min(lower[column], upper[column]), upper[column]);
             }
             moved |= low != lower[column] || high != upper[column];

@@ -61,8 +61,8 @@ private:
         order_.clear();
         least_.resize(brick_.rows), most_.resize(brick_.rows), activity_.assign(brick_.rows, 0);
         for (i32 row = 0; row < brick_.rows; ++row) {
-            least_[row] = brick_.row_lower[row] - brick_.slack(brick_.row_lower[row]);
-            most_[row] = brick_.row_upper[row] + brick_.slack(brick_.row_upper[row]);
+            least_[row] = brick_.row_lower[row] - brick_.slack(row, brick_.row_lower[row]);
+            most_[row] = brick_.row_upper[row] + brick_.slack(row, brick_.row_upper[row]);
         }
         entry_starts_.assign(1, 0);
         for (i32 column = 0; column < brick_.columns; ++column) {
@@ -72,6 +72,12 @@ private:
             }
             if (!(brick_.upper[column] - brick_.lower[column] < double(nodes_per_point * most_points_))) return false;
             order_.push_back(column);
+            // Large terms that cancel leave their rounding errors behind.
+            const double reach = std::max(std::abs(brick_.lower[column]), std::abs(brick_.upper[column]));
+            brick_.each(column, [&](i32 row, double a) {
+                const double noise = brick_.blocks.rounding / 4 * std::abs(a) * reach;
+                least_[row] -= noise, most_[row] += noise;
+            });
             const auto& starts = brick_.blocks.local.starts;
             entry_starts_.push_back(entry_starts_.back() + starts[brick_.first + column + 1] - starts[brick_.first + column]);
         }

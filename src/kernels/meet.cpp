@@ -7,7 +7,7 @@
 
 namespace {
 
-// What it costs to miss each row's target: convex and piecewise linear. See `brickwork.nfold.penalties`.
+// What it costs to miss each row's target: rising and piecewise linear. See `brickwork.nfold.penalties`.
 struct Penalties {
     Field<double> target, play, slope, length, weight;
     Field<i32> starts;  // of the pieces below, then above, each row's target

@@ -12,16 +12,20 @@ public:
     bool prepare() {
         axes_.clear();
         anchor_.assign(brick_.columns, 0);
-        row_anchor_.assign(brick_.rows, 0);
+        row_anchor_.assign(brick_.rows, 0), row_size_.assign(brick_.rows, 0);
         has_integer_.assign(brick_.rows, false), has_continuous_.assign(brick_.rows, false);
         for (i32 column = 0; column < brick_.columns; ++column) {
             brick_.each(column, [&](i32 row, double) { (brick_.integer(column) ? has_integer_ : has_continuous_)[row] = true; });
-            if (brick_.integer(column)) continue;
             const double lower = brick_.lower[column], upper = brick_.upper[column];
+            if (brick_.integer(column)) {
+                add_size(column, std::max(std::abs(lower), std::abs(upper)));
+                continue;
+            }
             anchor_[column] = lower > -infinity ? lower : upper < infinity ? upper : 0;
             if (lower > -infinity || upper == infinity) axes_.push_back({column, 1, upper - lower});
             if (lower == -infinity) axes_.push_back({column, -1, infinity});
             brick_.each(column, [&](i32 row, double a) { row_anchor_[row] += a * anchor_[column]; });
+            add_size(column, std::abs(anchor_[column]));
         }
         dimension_ = int(axes_.size()) + 1;
         if (dimension_ >= Cone::most_faces) return false;
@@ -66,6 +70,11 @@ private:
         double sign, length;
     };
 
+    // Terms that cancel leave their rounding errors behind.
+    void add_size(i32 column, double reach) {
+        brick_.each(column, [&](i32 row, double a) { row_size_[row] += std::abs(a) * reach; });
+    }
+
     bool cut_rows(Cone& cone, const double* activity) {
         for (bool equality : {true, false})
             for (i32 row = 0; row < brick_.rows; ++row) {
@@ -81,7 +90,7 @@ private:
 
     bool cut_row(Cone& cone, i32 row, double limit, double used, double sign, bool equality) {
         normal_.resize(dimension_);
-        const bool met = std::abs(limit - used) <= brick_.blocks.rounding * (1 + std::abs(limit) + std::abs(row_anchor_[row]));
+        const bool met = std::abs(limit - used) <= brick_.blocks.rounding * (1 + std::abs(limit) + row_size_[row]);
         normal_[0] = met ? 0 : sign * (limit - used);
         for (int k = 1; k < dimension_; ++k) normal_[k] = -sign * coefficients_[size_t(row) * dimension_ + k];
         return cone.cut(normal_.data(), equality, most_rays);
@@ -90,7 +99,7 @@ private:
     const Brick& brick_;
     int dimension_ = 0;
     std::vector<Axis> axes_;  // a free column has two
-    std::vector<double> anchor_, row_anchor_, coefficients_, normal_;
+    std::vector<double> anchor_, row_anchor_, row_size_, coefficients_, normal_;
     std::vector<char> has_integer_, has_continuous_;
     Cone shared_, cone_;
 };

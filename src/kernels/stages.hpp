@@ -91,8 +91,8 @@ private:
                 if ((scale *= 10) > 1e6) return false;
             i64 divisor = 0;
             for (auto [column, a] : row.entries) divisor = std::gcd(divisor, std::llround(a * scale));
-            double lower = brick.row_lower[number] - brick.slack(brick.row_lower[number]);
-            double upper = brick.row_upper[number] + brick.slack(brick.row_upper[number]);
+            double lower = brick.row_lower[number] - brick.slack(number, brick.row_lower[number]);
+            double upper = brick.row_upper[number] + brick.slack(number, brick.row_upper[number]);
             double start = 0, least = 0, most = 0, size = 0;
             for (auto [column, a] : row.entries) {
                 const double unit = double(std::llround(a * scale) / divisor), reach = unit * (brick.upper[column] - brick.lower[column]);

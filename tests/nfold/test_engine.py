@@ -150,3 +150,26 @@ def test_a_start_that_is_optimal_is_kept():
     again = brickwork.solve(program, start=best.x)
     assert again.status == "optimal"
     assert np.array_equal(again.x, best.x)
+
+
+def copies_of(cost, rows, lower, upper, column_upper, integer, most):
+    """Twenty bricks with rising first costs, of which at most `most` may use their first column."""
+    costs = np.tile(cost, (20, 1)) - np.outer(np.arange(20), np.eye(len(cost))[0])
+    matrix = sparse.vstack([sparse.kron(sparse.eye_array(20), rows), np.tile(np.eye(len(cost))[0], 20)])
+    limits = np.append([lower] * 20, -np.inf), np.append([upper] * 20, most)
+    return Program(costs.ravel(), matrix, *limits, 0, np.tile(column_upper, 20), np.tile(integer, 20))
+
+
+def test_a_row_that_balances_only_in_decimals_keeps_its_point():
+    program = copies_of([-10, 1, 1, 1], [[90.7, -60.3, -30.4, 1]], 0, 0, [1, 1, 1, np.inf], [1, 1, 1, 0], 10)
+    assert brickwork.solve(program).objective == pytest.approx(-225)
+
+
+def test_three_printed_thirds_make_one():
+    result = brickwork.solve(copies_of([30, 1, 1], [[0.3333333] * 3], 1, np.inf, [1, 1, 1], [1, 1, 1], 20))
+    assert (result.status, result.objective) == ("optimal", 450)
+
+
+def test_a_row_of_tiny_entries_still_binds():
+    result = brickwork.solve(copies_of([-1, -1, -1], [[2e-10] * 3], -np.inf, 3e-10, [1, 1, 1], [1, 1, 1], 20))
+    assert (result.status, result.objective) == ("optimal", -210)

@@ -13,6 +13,10 @@ INTEGRALITY = 1e-6
 # FEASIBILITY, so that the checker accepts whatever they find.
 ROW_SLACK = 1e-9
 
+# What a row of a brick or a linking row may be missed by when nothing can fill it, so that three times a
+# printed third makes 1. It shrinks with rows of small entries, and twice it is still inside FEASIBILITY.
+PRINTED_ROW = 4e-7
+
 # The error of a floating-point sum, relative to the sum of its terms' sizes. Bounds give this much away.
 ROUNDING = 16 * float_info.epsilon
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from brickwork._kernels import group_by
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
-from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
 from brickwork.nfold.linking import LinkingRows
 from brickwork.structure.detection import Decomposition
 
@@ -33,7 +33,7 @@ class Blocks:
     local: Matrix  # a row for each column, with its entries in its brick's rows
     linking: Matrix  # the same for the linking rows
     favoured: Floats
-    slack: float = ROW_SLACK
+    slack: float = PRINTED_ROW
     rounding: float = ROUNDING
 
     @classmethod
@@ -51,8 +51,8 @@ class Blocks:
             starts=starts,
             row_starts=row_starts,
             cost=program.cost[order],
-            lower=lower if _whole(lower) else np.where(integer, np.ceil(lower - ROW_SLACK), lower),
-            upper=upper if _whole(upper) else np.where(integer, np.floor(upper + ROW_SLACK), upper),
+            lower=lower if _whole(lower) else np.where(integer, np.ceil(lower - PRINTED_ROW), lower),
+            upper=upper if _whole(upper) else np.where(integer, np.floor(upper + PRINTED_ROW), upper),
             integer=integer,
             row_lower=program.row_lower[local_rows],
             row_upper=program.row_upper[local_rows],

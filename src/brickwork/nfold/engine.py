@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from brickwork.model.tolerances import ROW_SLACK
+from brickwork.model.tolerances import PRINTED_ROW
 from brickwork.nfold import handover
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
@@ -91,7 +91,7 @@ def _plainly_infeasible(decomposition: Decomposition, catalog: Catalog) -> bool:
     idle = decomposition.row_blocks == IDLE
     return bool(
         not catalog.table.sizes.all()
-        or np.any(linking.lower > linking.upper + ROW_SLACK)
-        or np.any(program.row_lower[idle] > ROW_SLACK)
-        or np.any(program.row_upper[idle] < -ROW_SLACK)
+        or np.any(linking.lower > linking.upper + linking.tolerance)
+        or np.any(program.row_lower[idle] > PRINTED_ROW)
+        or np.any(program.row_upper[idle] < -PRINTED_ROW)
     )

@@ -8,7 +8,7 @@ import numpy as np
 from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.grain import grain
 from brickwork.model.program import Program
-from brickwork.model.tolerances import FEASIBILITY, ROUNDING, ROW_SLACK
+from brickwork.model.tolerances import PRINTED_ROW, ROUNDING, ROW_SLACK
 
 # A mean over this many numbers is as good a scale as one over millions.
 SCALE_SAMPLE = 10_000
@@ -22,23 +22,27 @@ class LinkingRows:
     grain: Floats  # of the integer columns' entries; 0 if they are real
     whole: Flags  # whether the row's sum and its limits are multiples of the grain
     scale: Floats
+    noise: Floats  # the rounding error that is left in the row's sum when large terms cancel
 
     @classmethod
     def of(cls, program: Program, rows: Ints) -> Self:
         matrix, all_integer = program.matrix, program.integer.all()
         grains, whole, scale = np.zeros(len(rows)), np.zeros(len(rows), bool), np.ones(len(rows))
+        noise, away = np.zeros(len(rows)), (program.lower > 0).any() or (program.upper < 0).any()
         for place, row in enumerate(rows):
             span = slice(matrix.indptr[row], matrix.indptr[row + 1])
             entries = matrix.data[span]
             counted = entries if all_integer else entries[program.integer[matrix.indices[span]]]
+            terms = entries * (1 + _least_sizes(program, matrix.indices[span])) if away else entries
+            noise[place] = ROUNDING * np.sqrt(np.einsum("i,i", terms, terms))
             grains[place] = grain(counted)
-            whole[place] = grains[place] > 0 and len(counted) == len(entries)
+            whole[place] = grains[place] > 4 * noise[place] and len(counted) == len(entries)
             scale[place] = typical_size(entries)
         step = np.where(whole, grains, 1.0)
         lower, upper = program.row_lower[rows], program.row_upper[rows]
         lower = np.where(whole, -step * _floor(-lower, step), lower)
         upper = np.where(whole, step * _floor(upper, step), upper)
-        return cls(rows, lower, upper, grains, whole, scale)
+        return cls(rows, lower, upper, grains, whole, scale, noise)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -47,6 +51,11 @@ class LinkingRows:
     def favoured(self) -> Floats:
         """-1 where using less of the row never hurts, 1 where using more never does, and otherwise 0."""
         return np.isinf(self.upper).astype(float) - np.isinf(self.lower)
+
+    @property
+    def tolerance(self) -> Floats:
+        """What each row may be missed by, for data that was printed with few digits."""
+        return np.where(self.whole, 0.0, PRINTED_ROW * np.minimum(self.scale, 1))
 
     def by_row(self, prices: Floats) -> dict[int, float]:
         return dict(zip(self.rows.tolist(), prices.tolist(), strict=True))
@@ -61,12 +70,12 @@ class LinkingRows:
 
     def play(self, activity: Floats) -> Floats:
         """What each row may be missed by, for the rounding of its sum."""
-        play = ROW_SLACK + ROUNDING * np.abs(activity)
+        play = ROW_SLACK * np.minimum(self.scale, 1) + ROUNDING * np.abs(activity) + self.noise
         return np.where(self.whole, np.minimum(play, self.grain / 4), play)
 
     def missed(self, activity: Floats) -> Flags:
         """The rows that a solution misses by nearly as much as the checker would refuse."""
-        play = self.play(activity) + np.where(self.whole, 0.0, FEASIBILITY / 2)
+        play = self.play(activity) + 2 * self.tolerance
         return (activity < self.lower - play) | (activity > self.upper + play)
 
 
@@ -79,7 +88,11 @@ def typical_size(values: Floats) -> float:
     return float(2.0 ** np.rint(np.log2(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2])))
 
 
+def _least_sizes(program: Program, columns: Ints) -> Floats:
+    return np.maximum(np.maximum(program.lower[columns], -program.upper[columns]), 0)
+
+
 def _floor(limits: Floats, step: Floats) -> Floats:
     with np.errstate(invalid="ignore"):
-        play = np.minimum(ROW_SLACK + ROUNDING * np.abs(limits), step / 4)
+        play = np.minimum(PRINTED_ROW * np.minimum(step, 1) + ROUNDING * np.abs(limits), step / 4)
         return np.floor((limits + play) / step)

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
-from brickwork.model.tolerances import ROW_SLACK
 from brickwork.nfold.boxed import BoxedProgram
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
@@ -61,6 +60,7 @@ class Master:
                 if not settled:
                     continue
                 if not self.box.pressed:
+                    self.catalog.search.raise_bound(pricing.bound)
                     return
             self.radius *= RADIUS_GROWTH
             if self.radius > LARGEST_RADIUS:
@@ -87,10 +87,12 @@ class Master:
     def _accept(self, pricing: Pricing) -> None:
         """Make these the best prices so far, and the centre of the box."""
         self.pricing, search = pricing, self.catalog.search
-        if pricing.bound - 2 * ROW_SLACK * np.abs(pricing.prices).sum() > self.catalog.dearest:
+        # Prices that run away would make much of a row that is missed only within its tolerance.
+        bound = pricing.bound - np.abs(pricing.prices) @ self.catalog.linking.tolerance
+        if bound > self.catalog.dearest:
             search.raise_bound(math.inf)
             raise NoFinitePrices(rays_pay=False)
-        search.raise_bound(pricing.bound)
+        search.raise_bound(bound)
 
     def _add(self, options: Ints) -> None:
         if not len(options):

@@ -13,7 +13,7 @@ from brickwork.nfold.segments import starts_of
 
 @dataclass(frozen=True, eq=False)
 class Penalties:
-    """For some of the rows, a convex cost of missing `target` with the sum of the moves' changes.
+    """For some of the rows, the cost of missing `target` with the sum of the moves' changes.
 
     Row `i` has its pieces for too small a sum from `starts[2 * i]`, and for too large a sum from
     `starts[2 * i + 1]`, cheapest first. Sums are in multiples of `unit`, which makes whole rows exact.
@@ -50,7 +50,13 @@ class Penalties:
         slope = np.concatenate([np.abs(prices * unit), slacks.reduced[move] / np.abs(size)])
         length = np.concatenate([(upper - lower) / np.abs(unit), slacks.copies[move] * np.abs(size)])
         length = np.where(whole[side // 2], np.rint(length), length)
-        order = np.lexsort((slope, side))
+        # Past its last piece, a row may still be missed by its tolerance, for nothing.
+        last = np.arange(len(side) + 2 * len(rows)) >= len(side)
+        side, slope = np.append(side, np.arange(2 * len(rows))), np.append(slope, np.zeros(2 * len(rows)))
+        length = np.append(length, np.repeat(linking.tolerance[rows], 2))
+        order = np.lexsort((slope, last, side))
+        slack, rate = np.full(len(side), -1), np.zeros(len(side))
+        slack[len(rows) :][: len(move)], rate[len(rows) :][: len(move)] = move, 1 / np.abs(size)
         return cls(
             rows=rows,
             unit=unit,
@@ -61,8 +67,8 @@ class Penalties:
             starts=starts_of(np.bincount(side, minlength=2 * len(rows))),
             slope=slope[order],
             length=length[order],
-            slack=np.concatenate([np.full(len(rows), -1), move])[order],
-            rate=np.concatenate([np.zeros(len(rows)), 1 / np.abs(size)])[order],
+            slack=slack[order],
+            rate=rate[order],
         )
 
     def changes_of(self, moves: Moves) -> Floats:

@@ -38,6 +38,7 @@ class Pricing:
         # NumPy's `sum` is pairwise, so its error does not grow with the number of bricks.
         value = (table.finite_count * least).sum() + limits.sum() + catalog.search.program.offset
         noise = ROUNDING * ((table.finite_count * size).sum() + np.abs(limits).sum())
+        noise += np.abs(prices) @ catalog.linking.noise
         bound = -np.inf if paying.any() else value - noise - catalog.opaque.shortfall
         return cls(table, prices, reduced, best, float(bound))
 

@@ -26,6 +26,12 @@ COUNTER_SPAN = 1e4
 FINE_COST = 4096.0
 # Costs that are all larger than this are scaled down, since HiGHS's simplex method fails on huge ones.
 HUGE_COST = 2.0**30
+# A row whose entries are all larger is scaled down to this, or its rounding errors would pass the tolerance.
+LARGE_ROW = 2.0**16
+# Such a row is widened by this share of its entries: HiGHS can lose points that differ in later digits.
+LARGE_ROW_PLAY = 1e-9
+# HiGHS loses solutions of columns that lie this far from 0, near 2**31 above all, so they are moved to 0.
+FAR_COLUMN = 2.0**20
 
 
 @dataclass(frozen=True)
@@ -38,16 +44,17 @@ class Translation:
     row_scale: Floats | float
     counted: Ints  # the semi-continuous columns, in the order of their counters
     spans: Floats
+    shift: Floats | float  # what was taken off the columns of `source`
     faithful: bool  # false if a row spans more digits than a double has: then HiGHS proves nothing
 
     def extend(self, x: Floats) -> Floats:
         """A solution of `source` as a solution of `program`."""
         sizes = np.maximum(np.abs(x[self.counted]) - FEASIBILITY, 0)
-        return np.concatenate([x, np.ceil(sizes / self.spans)])
+        return np.concatenate([x - self.shift, np.ceil(sizes / self.spans)])
 
     def restrict(self, x: Floats) -> Floats:
         """A solution of `program` as a solution of `source`, with its integers rounded."""
-        x = x[: len(self.source.cost)]
+        x = x[: len(self.source.cost)] + self.shift
         return np.where(self.source.integer, np.rint(x), x) + 0.0
 
     def row_prices(self, prices: Floats) -> Floats:
@@ -56,7 +63,8 @@ class Translation:
 
 def translate(source: Program, fine: bool) -> Translation | None:
     """Restate `source`, or return None if its bounds leave no value. `fine` asks for nine-digit optima."""
-    program, counted, spans = _count_semicontinuous(_round_integer_bounds(source))
+    program, shift = _move_far_columns(_round_integer_bounds(source))
+    program, counted, spans = _count_semicontinuous(program)
     if _crossed(program.lower, program.upper) or _crossed(program.row_lower, program.row_upper):
         return None
     program, row_scale, faithful = _scale_rows(program)
@@ -67,7 +75,7 @@ def translate(source: Program, fine: bool) -> Translation | None:
         upper=np.maximum(program.lower, program.upper),
         row_upper=np.maximum(program.row_lower, program.row_upper),
     )
-    return Translation(source, program, cost_scale, row_scale, counted, spans, faithful)
+    return Translation(source, program, cost_scale, row_scale, counted, spans, shift, faithful)
 
 
 def _crossed(lower: Floats, upper: Floats) -> bool:
@@ -79,6 +87,23 @@ def _round_integer_bounds(program: Program) -> Program:
         lower=np.where(program.integer, np.ceil(program.lower - FEASIBILITY / 2), program.lower),
         upper=np.where(program.integer, np.floor(program.upper + FEASIBILITY / 2), program.upper),
     )
+
+
+def _move_far_columns(program: Program) -> tuple[Program, Floats | float]:
+    nearest = np.clip(0.0, program.lower, program.upper)
+    far = (np.abs(nearest) >= FAR_COLUMN) & np.isfinite(nearest) & ~program.semicontinuous
+    if not far.any():
+        return program, 0.0
+    shift = np.where(far, nearest, 0.0)
+    used, noise = program.matrix @ shift, ROUNDING / 4 * (abs(program.matrix) @ np.abs(shift))
+    moved = program._with(
+        offset=program.offset + float(program.cost @ shift),
+        row_lower=program.row_lower - used - noise,
+        row_upper=program.row_upper - used + noise,
+        lower=program.lower - shift,
+        upper=program.upper - shift,
+    )
+    return moved, shift
 
 
 def without_gaps(program: Program) -> Program:
@@ -133,7 +158,7 @@ def _count_semicontinuous(program: Program) -> tuple[Program, Ints, Floats]:
 def _scale_rows(program: Program) -> tuple[Program, Floats | float, bool]:
     """Scale rows with extreme entries by powers of two, which changes no digit."""
     sizes = np.abs(program.matrix.data)
-    if sizes.min(initial=1) >= SMALLEST_ENTRY and sizes.max(initial=1) < LARGEST_ENTRY:
+    if sizes.min(initial=1) >= SMALLEST_ENTRY and sizes.max(initial=1) <= LARGE_ROW:
         return program, 1.0, True
     matrix = program.matrix.copy()
     matrix.data[_negligible_entries(program)] = 0
@@ -146,8 +171,12 @@ def _scale_rows(program: Program) -> tuple[Program, Floats | float, bool]:
         wanted = np.maximum.reduce([1 / most, np.minimum(1, 1 / least), SMALLEST_ENTRY / least])
         powers = np.rint(np.log2(np.minimum(wanted, LARGEST_SCALED_ENTRY / most))).clip(-1000, 1000)
         scale = np.where((least < SMALLEST_ENTRY) | (most >= LARGEST_ENTRY), 2.0**powers, 1.0)
+        scale = np.minimum(
+            scale, np.where(least > LARGE_ROW, 2.0 ** np.ceil(np.log2(LARGE_ROW / least)), np.inf)
+        )
         matrix.data *= np.repeat(scale, lengths)
-        row_lower, row_upper = program.row_lower * scale, program.row_upper * scale
+        play = np.where(least > LARGE_ROW, LARGE_ROW_PLAY * least, 0.0)
+        row_lower, row_upper = (program.row_lower - play) * scale, (program.row_upper + play) * scale
     faithful = bool((least * LARGEST_ENTRY >= most).all())
     return program._with(matrix=matrix, row_lower=row_lower, row_upper=row_upper), scale, faithful
 

@@ -1,0 +1,23 @@
+"""Long differential runs: `python -m tests.differential programs|packings FIRST_SEED COUNT`."""
+
+import sys
+
+from tests.differential import packings, programs
+
+
+def main(kind, first, count):
+    fault, faults = {"programs": programs.fault, "packings": packings.fault}[kind], 0
+    for seed in range(int(first), int(first) + int(count)):
+        try:
+            found = fault(seed)
+        except Exception as error:
+            found = repr(error)
+        if found:
+            faults += 1
+            print(f"seed {seed}: {found}", flush=True)
+    print(f"{faults} faults in {count} {kind}")
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

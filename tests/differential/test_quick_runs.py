@@ -1,0 +1,22 @@
+import pytest
+
+from tests.differential import packings, programs
+
+
+@pytest.mark.parametrize("fault", [programs.fault, packings.fault], ids=["programs", "packings"])
+def test_awkward_numbers_give_no_wrong_claim(fault):
+    assert [(seed, found) for seed in range(200) if (found := fault(seed))] == []
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(513, id="a row of huge entries met exactly"),
+        pytest.param(572, id="huge terms that cancel within a brick"),
+        pytest.param(2123, id="columns at -2^31"),
+        pytest.param(2562, id="rows that differ in the fourteenth digit"),
+        pytest.param(4052, id="columns at 2^31"),
+    ],
+)
+def test_programs_that_mislead_floating_point(seed):
+    assert programs.fault(seed) is None
