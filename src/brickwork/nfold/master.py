@@ -14,6 +14,7 @@ from brickwork.search.state import Stalled
 
 FIRST_MOVES = 100
 MOVES_PER_ROW = 30
+BATCH_GROWTH = 4
 # A move must gain this share of a typical cost to enter.
 LEAST_GAIN = 1e-11
 RADIUS_GROWTH = 4
@@ -81,7 +82,7 @@ class Master:
         gaining = np.flatnonzero(loss < -least_gain)
         self._add(options[gaining[smallest(loss[gaining], self._batch)]])
         if len(kinds) > self._batch:
-            self._batch *= 2
+            self._batch *= BATCH_GROWTH
         return bool(len(gaining))
 
     def _accept(self, pricing: Pricing) -> None:
@@ -89,7 +90,7 @@ class Master:
         self.pricing, search = pricing, self.catalog.search
         # Prices that run away would make much of a row that is missed only within its tolerance.
         bound = pricing.bound - np.abs(pricing.prices) @ self.catalog.linking.tolerance
-        if bound > self.catalog.dearest:
+        if self.radius >= 1 and bound > self.catalog.dearest:
             search.raise_bound(math.inf)
             raise NoFinitePrices(rays_pay=False)
         search.raise_bound(bound)
