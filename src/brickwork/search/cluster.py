@@ -18,6 +18,8 @@ from brickwork.search.shards import Answer, Recipe, Shard, Shards
 # How long a stop can go unnoticed, and how often a silent worker is looked for. Answers are noticed at once.
 POLL_SECONDS = 0.1
 ROLL_CALL_SECONDS = 1.0
+# A worker confirms a stop within milliseconds, unless it is lost.
+STOP_SECONDS = 0.5
 # A worker that was restarted is back well within this time.
 WORKER_SECONDS = 20.0
 # A shard that has outlived this many workers is what ends them. Dask allows a task as many.
@@ -117,9 +119,10 @@ class _Seat:
     def vacate(self) -> None:
         if self._future is not None and self.cluster.client.status == "running":
             if self._reply is not None:
-                with suppress(Exception):  # whatever has become of the worker, it is not needed any more
-                    self._actor.stop().result(POLL_SECONDS)
-            self._future.release()
+                with suppress(OSError, KeyError, RuntimeError):  # a worker that is lost has stopped
+                    self._actor.stop().result(STOP_SECONDS)
+            with suppress(OSError):
+                self._future.cancel()  # releasing is not enough: the actor holds a future of its own
         self.address = self._future = self._actor = self._reply = None
 
     def _move_in(self) -> bytes:

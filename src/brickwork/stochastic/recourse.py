@@ -94,7 +94,10 @@ class Recourse:
             question = partial(Shard.settle, point=point, room=room, gap=gap, thorough=thorough)
             bound, value = (own + np.sum(self.shards.ask(question), axis=0)).tolist()
             if value < search.best:
-                self.offer(value, point, np.concatenate(self.shards.ask(Shard.settled_solution)))
+                parts = self.shards.ask(Shard.settled_solution)
+                if len(kept := [part for part in parts if part is not None]) < len(parts):
+                    continue
+                self.offer(value, point, np.concatenate(kept))
             # The gap is relative to the value, which can be much nearer to 0 than the relaxation was.
             if not thorough or 2 * search.tolerance(value) >= tolerance or bound >= search.target:
                 break

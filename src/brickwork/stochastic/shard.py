@@ -25,6 +25,7 @@ class Shard:
     def __init__(self, layout: Layout, workers: Workers) -> None:
         self.layout = layout
         self.workers = workers
+        self._settling: Settling | None = None
 
     def table_effort(self, box: Box) -> Floats:
         """At most how many steps `tabulate` takes, how many cells it fills, and how many it holds at once."""
@@ -61,8 +62,9 @@ class Shard:
         self._settling = Settling(self.layout, self._blocks, point, room, gap)
         return self._settling.run(thorough)
 
-    def settled_solution(self) -> Floats:
-        return self._settling.solution()
+    def settled_solution(self) -> Floats | None:
+        """None if the shard has been built afresh since `settle`."""
+        return self._settling.solution() if self._settling else None
 
     def _bounds(self, box: Box) -> tuple[Floats, Floats]:
         program, width = self.layout.program, len(box.lower)
