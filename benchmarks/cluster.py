@@ -139,9 +139,8 @@ def print_speed_up(path: Path) -> None:
     print(f"\n| {path.stem} | Seconds | Rounds | Median bytes a round | Result |\n|---|---|---|---|---|")
     for threads in (1, 2):
         result = solve(program, time_limit=TIME_LIMIT, threads=threads)
-        print(
-            f"| no cluster, threads: {threads} | {result.seconds:.2f} | | | {result.status}, {result.objective} |"
-        )
+        cells = f"{result.seconds:.2f} | | | {result.status}, {result.objective}"
+        print(f"| no cluster, threads: {threads} | {cells} |", flush=True)
     for workers in (1, 2):
         with loopback_cluster(workers) as cluster, Client(cluster) as client, rounds_recorded() as rounds:
             client.run(load_engines)
