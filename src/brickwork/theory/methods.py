@@ -7,6 +7,7 @@ import numpy as np
 from brickwork.model.errors import InputError
 from brickwork.model.result import Status
 from brickwork.search.state import Search
+from brickwork.theory.exact.limit import stopped_by
 from brickwork.theory.exact.rationals import Vector, inner, rational
 from brickwork.theory.exact.results import OutOfReach, Watcher
 from brickwork.theory.exact.rounds import Meter
@@ -21,7 +22,8 @@ def solve_as_published(method: str, search: Search) -> None:
             "the method 'parametric' solves linear programs: add --relax (relax=True), "
             "or use 'proximity' or 'enumeration' for the integer program"
         )
-    program = admitted(source, not linear, f"the method '{method}'")
+    with stopped_by(search.check):
+        program = admitted(source, not linear, f"the method '{method}'")
     offset, width, given = rational(source.offset), len(program.cost), search.best
     search.method = method
 
@@ -37,7 +39,8 @@ def solve_as_published(method: str, search: Search) -> None:
         found, lambda bound: search.raise_bound(math.nextafter(float(offset + bound), -math.inf))
     )
     try:
-        x = conclude(getattr(Methods(), method), program, Meter(search.check), watcher)
+        with stopped_by(search.check):
+            x = conclude(getattr(Methods(), method), program, Meter(), watcher)
     except OutOfReach:
         if search.best == given:
             raise

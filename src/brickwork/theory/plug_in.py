@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from brickwork._kernels import Stopped
 from brickwork.model.errors import InputError
 from brickwork.model.result import Status
+from brickwork.theory.exact.limit import stopped_after
 from brickwork.theory.exact.program import Range, Row
 from brickwork.theory.exact.rationals import (
     Sparse,
@@ -29,7 +30,6 @@ from brickwork.theory.exact.symbolic import ORACLE, Number, Symbolic, terms_of
 from brickwork.theory.linear.megiddo import locate
 from brickwork.theory.linear.mixtures import optimal_vertex
 from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
-from brickwork.theory.running import timed_meter
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,11 @@ def parametric_search(
     Fraction(-7, 1)
     """
     linked, cost = _linked(blocks, rational_vector(target, "target"))
-    meter = timed_meter(time_limit)
+    meter = Meter()
     try:
-        mixture = meter.run(ParametricSearch(linked, cost).run())
-        x = None if mixture is None else meter.run(optimal_vertex(linked, cost, mixture))
+        with stopped_after(time_limit):
+            mixture = meter.run(ParametricSearch(linked, cost).run())
+            x = None if mixture is None else meter.run(optimal_vertex(linked, cost, mixture))
     except Stopped:
         return ExactResult(Status.TIME_LIMIT, None, None, meter.rounds, meter.operations)
     if x is None:

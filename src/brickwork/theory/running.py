@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from time import perf_counter
 from typing import TypeAlias
 
 from brickwork._kernels import Stopped
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Status
-from brickwork.search.settings import Settings
+from brickwork.theory.exact.limit import stopped_after
 from brickwork.theory.exact.program import Exact, exact_program
 from brickwork.theory.exact.rationals import Vector, fraction, inner, rational
 from brickwork.theory.exact.results import NOBODY, ExactResult, OutOfReach, Watcher
@@ -20,7 +19,7 @@ from brickwork.theory.linear.nesting import parametric_lp, with_levels
 from brickwork.theory.multistage.columns import forest_order, in_order
 from brickwork.theory.multistage.duality import lp_through_dual
 from brickwork.theory.multistage.enumeration import Enumeration
-from brickwork.theory.proximity.nesting import proximity_ip
+from brickwork.theory.proximity.nesting import hull_lp, proximity_ip
 
 # Each entry becomes several Python objects: more would take gigabytes, and the search an hour.
 MOST_ENTRIES = 3_000_000
@@ -45,7 +44,7 @@ class Methods:
         return in_order(program, forest_order(program)[0], partial(lp_through_dual, nested=self.nested))
 
     def hull(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
-        return proximity_ip(program, self.nested, watcher, relaxed=True)
+        return hull_lp(program, self.nested)
 
     def proximity(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         return proximity_ip(program, self.nested, watcher)
@@ -84,10 +83,14 @@ def conclude(method: Method, program: Exact, meter: Meter, watcher: Watcher = NO
     return outcome
 
 
-def exact_result(method: Method, source: Program, program: Exact, time_limit: float | None) -> ExactResult:
-    meter = timed_meter(time_limit)
+def exact_result(
+    method: Method, source: Program, name: str, time_limit: float | None, *, integer: bool
+) -> ExactResult:
+    meter = Meter()
     try:
-        x = conclude(method, program, meter)
+        with stopped_after(time_limit):
+            program = admitted(source, integer, name)
+            x = conclude(method, program, meter)
     except Stopped:
         x = Status.TIME_LIMIT
     if isinstance(x, Status):
@@ -96,13 +99,3 @@ def exact_result(method: Method, source: Program, program: Exact, time_limit: fl
     return ExactResult(
         Status.OPTIMAL, fraction(value), tuple(map(fraction, x)), meter.rounds, meter.operations
     )
-
-
-def timed_meter(time_limit: float | None) -> Meter:
-    deadline = perf_counter() + Settings(time_limit=time_limit).seconds
-
-    def check() -> None:
-        if perf_counter() >= deadline:
-            raise Stopped
-
-    return Meter(check)

@@ -26,16 +26,16 @@ def solve_parametric(
     >>> solve_parametric(Program([3, 4], [[2, 3]], row_upper=6, upper=2, maximize=True)).x
     (Fraction(2, 1), Fraction(2, 3))
     """
-    exact = admitted(program, False, "solve_parametric")
-    return exact_result(Methods(nested).parametric, program, exact, time_limit)
+    return exact_result(Methods(nested).parametric, program, "solve_parametric", time_limit, integer=False)
 
 
 def solve_through_dual(
     program: Program, *, nested: bool = False, time_limit: float | None = None
 ) -> ExactResult:
     """The linear relaxation by parametric search on its dual, and complementary slackness (Lem. 3.3, 3.4)."""
-    exact = admitted(program, False, "solve_through_dual")
-    return exact_result(Methods(nested).through_dual, program, exact, time_limit)
+    return exact_result(
+        Methods(nested).through_dual, program, "solve_through_dual", time_limit, integer=False
+    )
 
 
 def solve_hull_relaxation(
@@ -45,8 +45,7 @@ def solve_hull_relaxation(
 
     With r linking rows, at most r bricks of the solution are fractional (Lem. 2.6).
     """
-    exact = admitted(program, True, "solve_hull_relaxation")
-    return exact_result(Methods(nested).hull, program, exact, time_limit)
+    return exact_result(Methods(nested).hull, program, "solve_hull_relaxation", time_limit, integer=True)
 
 
 def solve_by_proximity(
@@ -59,8 +58,7 @@ def solve_by_proximity(
     >>> solve_by_proximity(Program([3, 4], [[2, 3]], row_upper=6, upper=2, integer=True, maximize=True)).x
     (Fraction(0, 1), Fraction(2, 1))
     """
-    exact = admitted(program, True, "solve_by_proximity")
-    return exact_result(Methods(nested).proximity, program, exact, time_limit)
+    return exact_result(Methods(nested).proximity, program, "solve_by_proximity", time_limit, integer=True)
 
 
 def solve_by_enumeration(
@@ -70,8 +68,9 @@ def solve_by_enumeration(
 
     The relaxations go to the simplex method, unless `nested` asks for `solve_through_dual`.
     """
-    exact = admitted(program, True, "solve_by_enumeration")
-    return exact_result(Methods(nested).enumeration, program, exact, time_limit)
+    return exact_result(
+        Methods(nested).enumeration, program, "solve_by_enumeration", time_limit, integer=True
+    )
 
 
 def nearby_integer_point(brick: Program, x: ArrayLike) -> tuple[int, ...]:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from brickwork.model.arrays import Matrix
 from brickwork.model.program import Program
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.rationals import ONE, ZERO, Bound, Sparse, activity, ceil, floor, grain, rational
 
 
@@ -112,6 +113,7 @@ class Exact:
 
     def part(self, columns: Sequence[int], rows: Iterable[Row]) -> "Exact":
         """The program on `columns`, in that order. `rows` use no others."""
+        heed_limit()
         place = {column: k for k, column in enumerate(columns)}
         return Exact(
             [self.cost[column] for column in columns],
@@ -167,6 +169,7 @@ class Exact:
         """The same integer points, with coprime integers in each row, and integer limits and bounds."""
         rows = []
         for row in self.rows:
+            heed_limit()
             scale = ONE / grain(row.entries.values())
             entries = {column: entry * scale for column, entry in row.entries.items()}
             rows.append(Row(entries, row.limits.times(scale).integers(), row.level))
@@ -188,6 +191,7 @@ def exact_program(program: Program) -> Exact:
     values = list(map(number, program.matrix.data.tolist()))
     rows = []
     for k, limits in enumerate(map(between, program.row_lower.tolist(), program.row_upper.tolist())):
+        heed_limit()
         begin, end = starts[k : k + 2]
         if end == begin + 1:
             bounds[columns[begin]] = bounds[columns[begin]].meet(limits.times(ONE / values[begin]))

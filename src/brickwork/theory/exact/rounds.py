@@ -8,8 +8,12 @@ from dataclasses import dataclass
 from random import Random
 from typing import TypeAlias, TypeVar
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.rationals import Vector, sign
 from brickwork.theory.exact.symbolic import Number, terms_of
+
+# One step of a brick takes microseconds as a rule, too little to read the clock each time.
+STEPS_BETWEEN_CHECKS = 16
 
 T = TypeVar("T")
 Algorithm: TypeAlias = Generator[list[Number], list[int], T]
@@ -30,7 +34,6 @@ Solver: TypeAlias = Callable[[Sequence[Number]], Algorithm[Outcome]]
 class Meter:
     """Runs algorithms on known numbers, and counts their rounds and comparisons."""
 
-    check: Callable[[], None] = lambda: None
     rounds: int = 0
     operations: int = 0
 
@@ -38,7 +41,7 @@ class Meter:
         try:
             batch = next(algorithm)
             while True:
-                self.check()
+                heed_limit()
                 self.rounds += bool(batch)
                 self.operations += len(batch)
                 batch = algorithm.send(list(map(sign, batch)))
@@ -72,6 +75,8 @@ def together(algorithms: Iterable[Algorithm[T]]) -> Algorithm[list[T]]:
         batch: list[Number] = []
         waiting = []
         for k, algorithm, begin, end in running:
+            if not (k + 1) % STEPS_BETWEEN_CHECKS:
+                heed_limit()
             try:
                 asked = next(algorithm) if signs is None else algorithm.send(signs[begin:end])
             except StopIteration as stop:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from gmpy2 import mpq
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Exact, Row
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector, plus_multiple
 
@@ -44,6 +45,7 @@ class _Walk:
         """A basis of the moves that keep `own` rows and `rest`, once none is left that keeps `above` too."""
         pool: list[Sparse] = []
         for places, block in rest.blocks():
+            heed_limit()
             inside = [columns[place] for place in places]
             if block.rows:
                 top, below = linking_rows(block)

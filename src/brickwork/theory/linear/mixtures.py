@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range, Row, scatter
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector
 from brickwork.theory.exact.rounds import Algorithm, answered, lexicographic
@@ -19,6 +20,7 @@ def few_mixed(linked: Linked, mixture: Mixture) -> tuple[Vector, list[Brick]]:
     weights: list[mpq] = []
     convexity = []
     for index, brick in enumerate(linked.bricks):
+        heed_limit()
         shares: dict[Sample, mpq] = {}
         for weight, sample in mixture.parts:
             own = Sample(tuple(sample.x[column] for column in brick.columns), sample.is_ray)

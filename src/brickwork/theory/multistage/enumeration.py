@@ -11,6 +11,7 @@ from brickwork.theory.exact.rationals import ZERO, Vector, ceil, floor, grain, i
 from brickwork.theory.exact.results import NOBODY, OutOfReach, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, together
 from brickwork.theory.multistage.columns import forest_order, in_order, joined
+from brickwork.theory.proximity.boxes import divisibility_fails
 
 # The work is exponential in the depth: beyond this, even 0-1 columns are out of reach.
 MOST_DEPTH = 30
@@ -18,9 +19,16 @@ MOST_DEPTH = 30
 MOST_ROWS = 20_000
 # Blocks whose answers are kept at one time: some hundred megabytes.
 MOST_REMEMBERED = 100_000
+# A value is far beyond this distance from the relaxation's. Runs that end seldom get there.
+FAR = 32
+# The work at far values, in columns of their relaxations: a few seconds, and more for a larger program.
+MOST_FAR_WORK = 80_000
+FAR_WORK_PER_COLUMN = 1_000
+# Setting up a relaxation takes as long as solving this many of its columns.
+SETUP_WORK = 10
 
 
-@dataclass(frozen=True)
+@dataclass
 class Enumeration:
     """Many values of the columns above leave a block the same right-hand sides, so answers are remembered."""
 
@@ -28,6 +36,7 @@ class Enumeration:
     relaxed: dict[Hashable, Outcome] = field(default_factory=dict)
     optima: dict[Hashable, Vector] = field(default_factory=dict)
     failed: dict[Hashable, mpq | None] = field(default_factory=dict)  # a ceiling that no solution meets
+    far_work_left: int = MOST_FAR_WORK
 
     def solve(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         integers = program.for_integers()
@@ -40,6 +49,7 @@ class Enumeration:
                 f"primal treedepth of {MOST_DEPTH}: it has {len(program.rows):,} rows, and the best "
                 f"elimination forest found has depth {depth:,}; use the method 'auto'"
             )
+        self.far_work_left += FAR_WORK_PER_COLUMN * len(order)
         place = sorted(range(len(order)), key=order.__getitem__)
         reordered = Watcher(lambda x: watcher.solution(tuple(x[k] for k in place)), watcher.bound)
         return (yield from in_order(integers, order, lambda ordered: self._whole(ordered, reordered)))
@@ -86,7 +96,8 @@ class Enumeration:
             (tried := self.failed[key]) is None or (ceiling is not None and ceiling <= tried)
         ):
             return None
-        if best := (yield from self._outwards(block, relaxed, ceiling, watcher)):
+        best = None if _indivisible(block) else (yield from self._outwards(block, relaxed, ceiling, watcher))
+        if best:
             self.optima[key] = best
         else:
             self.failed[key] = ceiling
@@ -103,6 +114,8 @@ class Enumeration:
             rest = block.with_first_fixed(value)
             if abs(value - relaxed[0]) > radius or not block.bounds[0].holds(value) or rest.contradictory:
                 continue
+            if abs(value - relaxed[0]) > FAR:
+                self._spend(len(block.cost))
             blocks = rest.blocks()
             x = joined(blocks, (yield from together(self.relax(part) for _, part in blocks)))
             if not isinstance(x, tuple):
@@ -117,6 +130,22 @@ class Enumeration:
                 ceiling = inner(block.cost, best) - step
                 watcher.solution(best)
         return best
+
+    def _spend(self, columns: int) -> None:
+        self.far_work_left -= SETUP_WORK + columns
+        if self.far_work_left < 0:
+            raise OutOfReach(
+                "the program is out of reach of the enumeration: too many values far from the relaxation's "
+                "cost next to nothing; give the columns tighter bounds, or use the method 'auto'"
+            )
+
+
+def _indivisible(block: Exact) -> bool:
+    """Whether divisibility alone rules out a block that would be searched far to show it."""
+    if all(low is not None and high is not None and high - low <= FAR for low, high in block.bounds):
+        return False
+    rounded = block.for_integers()
+    return rounded.contradictory or divisibility_fails(rounded)
 
 
 def proximity_radius(block: Exact) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Exact, Range, Row, scatter
 from brickwork.theory.exact.rationals import ZERO, Sparse, Vector, activity, grain, integral
 from brickwork.theory.exact.results import NOBODY, Watcher
@@ -20,10 +21,12 @@ from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
 from brickwork.theory.proximity.bounds import hull_distance_bound
 from brickwork.theory.proximity.boxes import divisibility_fails, extent, tight_box
 from brickwork.theory.proximity.leaves import IntegerBrick, Request
-from brickwork.theory.proximity.programme import Entry, Leaf, Window, tree_programme
+from brickwork.theory.proximity.programme import Entry, Leaf, Tally, Window, tree_programme
 
 # The first allowance, relative to the largest cost. A smaller one only adds passes that find nothing.
 FIRST_ALLOWANCE = mpq(1, 4096)
+# A pass is wide beyond this many times the largest entry. That is five doublings of the first window.
+WIDE = 32
 
 
 class Member(NamedTuple):
@@ -41,8 +44,8 @@ class _Priced(NamedTuple):
 
 
 class LinkedBlock:
-    def __init__(self, block: Exact, rows: Sequence[Row], members: Sequence[Member]) -> None:
-        self.block, self.members = block, members
+    def __init__(self, block: Exact, rows: Sequence[Row], members: Sequence[Member], tally: Tally) -> None:
+        self.block, self.members, self.tally = block, members, tally
         self.linked = Linked(rows, [Brick(member.columns, member.solver.solve) for member in members])
         self.largest_entry = int(max(abs(entry) for row in rows for entry in row.entries.values()))
 
@@ -109,7 +112,7 @@ class LinkedBlock:
             ceiling = priced.bound + max(step, FIRST_ALLOWANCE * max(map(abs, known)))
             watcher.bound(priced.bound)
         while True:
-            window = Window(radius)
+            window = Window(radius, self.tally if radius > WIDE * self.largest_entry else None)
             if found := (yield from self._within(priced, ceiling, centre, [], window)):
                 best = found[0]
                 watcher.solution(best)
@@ -144,10 +147,11 @@ class LinkedBlock:
             middle, box = tuple(centre[j] for j in columns), [self._box[j] for j in columns]
             dearest = None if allowance is None else minimum + allowance
             points = yield from solver.options(Request(cost, dearest, middle, box, rows, window))
-            entries = [
-                Entry(tuple(int(activity(row, x)) for row in rows), dot(cost, x) - minimum, index, x)
-                for x in points
-            ]
+            entries = []
+            for x in points:
+                heed_limit()
+                load = tuple(int(activity(row, x)) for row in rows)
+                entries.append(Entry(load, dot(cost, x) - minimum, index, x))
             extents = [extent(row, box) for row in rows[: len(own)]]
             return Leaf(entries, tuple(activity(row, middle) for row in rows), extents)
 

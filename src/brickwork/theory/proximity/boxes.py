@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 
 from gmpy2 import mpq
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import ONLY_ZERO, Exact, Range
 from brickwork.theory.exact.rationals import ONE, Sparse, Vector
 from brickwork.theory.lattice.kernel import kernel_basis
@@ -33,6 +34,7 @@ def tight_box(block: Exact) -> list[Range]:
     for _ in range(PASSES):
         before = list(box)
         for row in block.rows:
+            heed_limit()
             terms = [box[column].times(entry) for column, entry in row.entries.items()]
             later = list(accumulate(reversed(terms), Range.plus, initial=ONLY_ZERO))[-2::-1]
             room = row.limits
@@ -47,9 +49,10 @@ def tight_box(block: Exact) -> list[Range]:
 def divisibility_fails(block: Exact) -> bool:
     """Whether a small block's equations have no integer solution even without the bounds."""
     width = len(block.cost)
-    if width > MOST_LISTED_COLUMNS:
+    equations = [row for row in block.rows if row.limits.single]
+    if width > MOST_LISTED_COLUMNS or not equations:
         return False
-    rows = [[*(int(row.entries.get(j, 0)) for j in range(width)), int(row.target)] for row in block.rows]
+    rows = [[*(int(row.entries.get(j, 0)) for j in range(width)), int(row.target)] for row in equations]
     return math.gcd(*(vector[-1] for vector in kernel_basis(rows, width + 1)[0])) != 1
 
 
@@ -66,6 +69,7 @@ def integer_points(block: Exact) -> list[Vector] | None:
             later = later.plus(box[column].times(entry))
     waiting: list[tuple[Vector, list[Range]]] = [((), [row.limits for row in block.rows])]
     while waiting:
+        heed_limit()
         x, rooms = waiting.pop()
         if len(x) == len(box):
             points.append(x)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Range
 from brickwork.theory.exact.rationals import Vector, ceil, floor
 from brickwork.theory.exact.results import OutOfReach
@@ -19,6 +20,16 @@ from brickwork.theory.proximity.boxes import less
 
 # The entries that one pass may form: about ten seconds, and half a gigabyte.
 MOST_ENTRIES = 1_500_000
+# The same for all wide passes of a run together: a few seconds. Runs that end need few such passes; the
+# others follow a direction that costs nothing, up to the theorem's radius.
+MOST_WIDE_ENTRIES = 400_000
+
+
+@dataclass
+class Tally:
+    """The entries that the wide passes of one run have formed, at all levels of the forest."""
+
+    entries: int = 0
 
 
 @dataclass
@@ -26,13 +37,23 @@ class Window:
     """How far one pass looks from the relaxation's optimum, and what it has left out."""
 
     radius: int
+    tally: Tally | None = None  # given to wide passes
     clipped: bool = False  # something cheap enough, outside the window
     priced_out: bool = False  # something too dear
     beyond: bool = False  # values of a column that are both, of which there may be no end
     entries: int = 0
 
     def spend(self, entries: int) -> None:
+        heed_limit()
         self.entries += entries
+        if self.tally:
+            self.tally.entries += entries
+            if self.tally.entries > MOST_WIDE_ENTRIES:
+                raise OutOfReach(
+                    f"the program is out of reach of the binary-tree programme: at distance {self.radius:,} "
+                    "from the relaxation it still meets choices that cost next to nothing; give the columns "
+                    "tighter bounds, or use the method 'auto'"
+                )
         if self.entries > MOST_ENTRIES:
             raise OutOfReach(
                 f"the program is out of reach of the binary-tree programme: at distance {self.radius} its "
@@ -97,11 +118,13 @@ def tree_programme(
 
 def _sums(table: list[Entry], partners: Callable[[Entry], list[Entry]], window: Window) -> list[Entry]:
     window.spend(sum(len(partners(first)) for first in table))
-    return [
-        Entry(tuple(map(add, first.load, second.load)), first.excess + second.excess, -1, (), (first, second))
-        for first in table
-        for second in partners(first)
-    ]
+    sums: list[Entry] = []
+    for a in table:
+        heed_limit()
+        sums += [
+            Entry(tuple(map(add, a.load, b.load)), a.excess + b.excess, -1, (), (a, b)) for b in partners(a)
+        ]
+    return sums
 
 
 def _completing(table: list[Entry], targets: Sequence[Range]) -> Callable[[Entry], list[Entry]]:
@@ -135,6 +158,7 @@ def _best_by_load(
 ) -> Algorithm[list[Entry]]:
     by_load: dict[tuple[int, ...], list[Entry]] = {}
     for entry in entries:
+        heed_limit()
         by_load.setdefault(entry.load, []).append(entry)
     groups = [by_load[load] for load in filter(_inside(allowed), by_load)]
     best = [group[0] for group in groups if len(group) == 1]
