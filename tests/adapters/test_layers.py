@@ -66,6 +66,23 @@ def test_pyomo_with_fixed_variables_parameters_and_both_factories(capsys):
     assert pyo.value(model.gain) == results.incumbent_objective == results.objective_bound == 23
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pyomo_imports_the_prices_that_highs_gives_as_duals(sign):
+    pyo = pytest.importorskip("pyomo.environ")
+    import brickwork.adapters.pyomo  # noqa: F401
+
+    model = pyo.ConcreteModel()
+    take = model.take = pyo.Var(range(3), bounds=(0, 1))
+    gain = 10 * take[0] + 13 * take[1] + 7 * take[2]
+    model.gain = pyo.Objective(expr=sign * gain, sense="maximize" if sign > 0 else "minimize")
+    model.weight = pyo.Constraint(expr=(1, 4 * take[0] + 6 * take[1] + 3 * take[2], 9))
+    model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    for name in ("highs", "brickwork"):
+        model.dual.clear()
+        pyo.SolverFactory(name).solve(model)
+        assert model.dual[model.weight] == pytest.approx(sign * 13 / 6)
+
+
 def test_cvxpy_keeps_the_blocks_through_the_columns_that_it_adds():
     cp = pytest.importorskip("cvxpy")
     from brickwork.adapters.cvxpy import Brickwork

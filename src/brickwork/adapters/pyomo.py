@@ -57,7 +57,7 @@ class _Solver(SolverBase):
         StaleFlagManager.mark_all_as_stale()
         timer = config.timer or HierarchicalTimer()
         timer.start("compile")
-        program, variables = compile_model(model)
+        program, variables, constraints = compile_model(model)
         timer.stop("compile")
         timer.start("solve")
         self.result = result = solve_for_layer(program, arguments, bool(config.tee))
@@ -65,7 +65,7 @@ class _Solver(SolverBase):
         for stream in config.tee:
             print(result, file=stream)
 
-        results = _results(result, model, variables)
+        results = _results(result, model, variables, constraints)
         results.solver_name, results.solver_version = "brickwork", self.version()
         results.solver_config = config
         results.timing_info.start_timestamp, results.timing_info.timer = began, timer
@@ -80,9 +80,10 @@ class _Solver(SolverBase):
 
 
 class _Loader(SolutionLoader):
-    def __init__(self, model: Any, values: Any) -> None:
+    def __init__(self, model: Any, values: Any, constraints: Sequence[Any], result: Result) -> None:
         self._pyomo_model = model
         self._values = values
+        self._constraints, self._prices = constraints, result.prices
 
     def get_number_of_solutions(self) -> int:
         return 1
@@ -92,13 +93,18 @@ class _Loader(SolutionLoader):
         return ComponentMap((variable, self._values.get(variable, variable.value)) for variable in wanted)
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
-        raise NoDualsError
+        """The prices of the linking rows. No other row has one."""
+        wanted = self._constraints if cons_to_load is None else cons_to_load
+        duals = {row: self._prices[name] for row in wanted if (name := row.name) in self._prices}
+        if cons_to_load is not None and any(row not in duals for row in cons_to_load):
+            raise NoDualsError
+        return duals
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         raise NoReducedCostsError
 
 
-def _results(result: Result, model: Any, variables: Sequence[Any]) -> Any:
+def _results(result: Result, model: Any, variables: Sequence[Any], constraints: Sequence[Any]) -> Any:
     results = Results()
     results.termination_condition = _ENDINGS[result.status]
     results.incumbent_objective, results.objective_bound = result.objective, result.bound
@@ -108,7 +114,8 @@ def _results(result: Result, model: Any, variables: Sequence[Any]) -> Any:
     else:
         proved = result.status == Status.OPTIMAL
         results.solution_status = SolutionStatus.optimal if proved else SolutionStatus.feasible
-        results.solution_loader = _Loader(model, ComponentMap(zip(variables, result.x.tolist(), strict=True)))
+        values = ComponentMap(zip(variables, result.x.tolist(), strict=True))
+        results.solution_loader = _Loader(model, values, constraints, result)
     return results
 
 

@@ -31,14 +31,17 @@ class _ComponentNames(Sequence[str]):
         return str(self.components[index].name)
 
 
-def compile_model(model: Any) -> tuple[Program, Sequence[Any]]:
-    """The program, and the variable of each column. Pyomo refuses what is not linear."""
+def compile_model(model: Any) -> tuple[Program, Sequence[Any], Sequence[Any]]:
+    """The program, the variable of each column and the constraint of each row.
+
+    Pyomo refuses what is not linear.
+    """
     try:
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
         )
     except InfeasibleConstraintException:  # a false constraint without free variables
-        return Program([], np.zeros((1, 0)), row_lower=1), []
+        return Program([], np.zeros((1, 0)), row_lower=1), [], []
     if len(form.objectives) > 1:
         raise InputError(f"the model has {len(form.objectives)} active objectives; deactivate all but one")
     variables = form.columns
@@ -48,6 +51,7 @@ def compile_model(model: Any) -> tuple[Program, Sequence[Any]]:
     bounds = np.array([variable.bounds for variable in variables], np.float64).reshape(-1, 2)
     bounds = np.where(np.isnan(bounds), [-np.inf, np.inf], bounds)
     rows, row_lower, row_upper = _rows(form)
+    constraints = [form.rows[row].constraint for row in rows]
     program = Program(
         form.c.toarray()[0] if form.objectives else np.zeros(len(variables)),
         form.A.tocsr()[rows],
@@ -59,9 +63,9 @@ def compile_model(model: Any) -> tuple[Program, Sequence[Any]]:
         maximize=any(objective.sense == ObjectiveSense.maximize for objective in form.objectives),
         offset=form.c_offset[0] if form.objectives else 0.0,
         column_names=_ComponentNames(variables),
-        row_names=_ComponentNames([form.rows[row].constraint for row in rows]),
+        row_names=_ComponentNames(constraints),
     )
-    return program, variables
+    return program, variables, constraints
 
 
 def _takes_all_integers(domain: Any) -> bool:
