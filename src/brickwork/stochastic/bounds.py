@@ -45,10 +45,11 @@ def _useful_range(program: Program) -> tuple[Floats, Floats]:
         rising = entry > 0
         worst = np.where(rising, program.lower[column], program.upper[column])
         terms = entry * worst
-        noise = ROW_SLACK / 2 + ROUNDING * np.bincount(row, np.abs(terms), len(rows))
+        # Rounding errors count against the slack: beside a huge bound, they exceed whole units.
+        slack = ROW_SLACK / 2 - ROUNDING * np.bincount(row, np.abs(terms), len(rows))
         with np.errstate(invalid="ignore"):
             missing = limit[rows] - np.bincount(row, terms, len(rows))
-            reach = worst + (missing - noise)[row] / entry
+            reach = worst + (missing - slack)[row] / entry
         unknown = ~np.isfinite(reach)
         reach[unknown] = np.copysign(np.inf, entry[unknown])
         np.maximum.at(enough, column[rising], np.ceil(reach[rising]))

@@ -94,7 +94,7 @@ def _solve_subtree(
     search = Search(program, gap / size, workers=workers)
     search.offer(cutoff, lambda: program.lower)  # never read: only its value is to be beaten
     try:
-        solve_stochastic(tree, search)
+        solve_stochastic(tree, search, loosen=False)
     except Stalled:
         search.check()
     x = search.solution() if search.best < cutoff else None

@@ -1,0 +1,45 @@
+"""Reads printed fractions and huge bounds as they were meant. That only adds solutions, so bounds hold."""
+
+import numpy as np
+
+from brickwork.model.arrays import Flags, Floats
+from brickwork.model.program import Program
+from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
+
+# Every denominator up to 16 divides one of these. One random number in 1,500 passes for such a fraction.
+DENOMINATORS = (3_600, 840, 660, 780)
+# Half a unit in the seventh decimal. A fraction with fewer digits misses a row by more than the checker allows.
+PRINTING_ERROR = 5.1e-8
+# From here on a bound's rounding error exceeds the simplex method's tolerance.
+HUGE = 1e9
+# A huge bound stands for none if it is this many times the rows' limits.
+OUT_OF_REACH = 1e3
+
+
+def loosened(program: Program) -> Program:
+    """Its solutions pass the check against `program`, unless they go beyond a huge bound."""
+    matrix = program.matrix
+    row_lower, row_upper, lower, upper = program.row_lower, program.row_upper, program.lower, program.upper
+    printed = _is_printed(row_lower) | _is_printed(row_upper)
+    printed[np.searchsorted(matrix.indptr, np.flatnonzero(_is_printed(matrix.data)), "right") - 1] = True
+    if printed.any():
+        row_lower, row_upper = row_lower - PRINTED_ROW * printed, row_upper + PRINTED_ROW * printed
+    lower = np.where(program.integer, np.ceil(lower - PRINTED_ROW), lower)
+    upper = np.where(program.integer, np.floor(upper + PRINTED_ROW), upper)
+    limits = np.abs(np.concatenate([row_lower, row_upper]))
+    far = max(HUGE, OUT_OF_REACH * limits[limits < HUGE].max(initial=0))
+    lower[(lower <= -far) & (upper > -far)] = -np.inf
+    upper[(upper >= far) & (lower < far)] = np.inf
+    return program._with(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+
+
+def _is_printed(values: Floats) -> Flags:
+    printed = values != np.rint(values)
+    parts = values[printed]
+    near = np.zeros(len(parts), bool)
+    for denominator in DENOMINATORS:
+        fraction = np.rint(parts * denominator) / denominator
+        miss = np.abs(parts - fraction)
+        near |= (fraction != 0) & (ROUNDING * np.abs(parts) < miss) & (miss <= PRINTING_ERROR)
+    printed[printed] = near
+    return printed
