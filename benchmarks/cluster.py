@@ -95,7 +95,11 @@ def peak_mebibytes() -> float:
 
 
 def traffic_row(customers: int, seed: int) -> str:
-    with TemporaryDirectory() as folder, loopback_cluster(WORKERS) as cluster, Client(cluster) as client:
+    with (
+        TemporaryDirectory() as folder,
+        loopback_cluster(WORKERS) as cluster,
+        Client(cluster, direct_to_workers=True) as client,
+    ):
         limits = write_offers(Path(folder), customers, seed)
         client.run(load_engines)
         with rounds_recorded() as rounds:
@@ -142,7 +146,11 @@ def print_speed_up(path: Path) -> None:
         cells = f"{result.seconds:.2f} | | | {result.status}, {result.objective}"
         print(f"| no cluster, threads: {threads} | {cells} |", flush=True)
     for workers in (1, 2):
-        with loopback_cluster(workers) as cluster, Client(cluster) as client, rounds_recorded() as rounds:
+        with (
+            loopback_cluster(workers) as cluster,
+            Client(cluster, direct_to_workers=True) as client,
+            rounds_recorded() as rounds,
+        ):
             client.run(load_engines)
             result = solve(program, time_limit=TIME_LIMIT, threads=1, client=client)
         seconds[workers], size = result.seconds, np.median([each.size for each in rounds])

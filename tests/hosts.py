@@ -2,14 +2,19 @@
 
 import pickle
 
+import numpy as np
+
 from brickwork._kernels import Workers
 
 
 class WatchedHost:
-    """Pickles what passes, and keeps each round. A `forgetful` one loses a shard before every third."""
+    """Pickles what passes, and keeps each round. A `forgetful` one loses a shard before one in three."""
+
+    remote = True
 
     def __init__(self, places, forgetful=False):
         self.places, self.forgetful = places, forgetful
+        self.losses = np.random.default_rng(0)
         self.rounds = []
 
     def open(self, recipes):
@@ -21,7 +26,7 @@ class WatchedHost:
         return self.ask_each([question] * len(self.shards))
 
     def ask_each(self, questions):
-        if self.forgetful and len(self.rounds) % 3 == 2:
+        if self.forgetful and self.losses.random() < 1 / 3:
             self.shards[0] = self.recipes[0](Workers(1))
         answers = [question(shard) for question, shard in zip(_sent(questions), self.shards, strict=True)]
         self.rounds.append((getattr(questions[0], "func", questions[0]), answers))

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -31,7 +30,6 @@ from brickwork.search.start import checked_start
 from brickwork.search.state import Search, Stalled
 from brickwork.search.supervision import supervise
 from brickwork.stochastic.engine import solve_stochastic
-from brickwork.stochastic.shard import Shard
 from brickwork.structure.detection import Decomposition, detect
 from brickwork.structure.scenarios import detect_scenarios
 
@@ -230,15 +228,11 @@ class Job:
         search = self.search
         with Cluster(self.settings.client, self.settings.threads, search.check) as host:
             if isinstance(found, ScenarioTree):
-                solve_stochastic(
-                    found,
-                    search,
-                    lambda layout, _: host.open([partial(Shard, part) for part in layout.split(host.places)]),
-                )
+                solve_stochastic(found, search, host)
                 return
             with suppress(Stalled):
                 solve_in_shards(found, search, host)
-        if not search.done:
+        if not search.done:  # what the shards leave, the engine may still do on the whole program
             search.check()
             solve_nfold(found, search)
 

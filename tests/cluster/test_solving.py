@@ -24,7 +24,7 @@ from tests.stochastic.trees import random_tree
 
 @pytest.fixture
 def asked(monkeypatch):
-    """The names of the questions so far. `asked.before` maps a name to what happens once, before it is sent."""
+    """The names of the questions so far. `asked.before[name]` is called once, before that one is sent."""
 
     class Names(list):
         before = {}  # noqa: RUF012

@@ -1,7 +1,6 @@
 """The engine alone, against HiGHS on the extensive form and against published optima."""
 
 import math
-import pickle
 from functools import cache
 
 import numpy as np
@@ -15,7 +14,6 @@ from brickwork.search.state import Search, Stalled
 from brickwork.solving import find_structure
 from brickwork.stochastic import listing, prospects, settling, tables
 from brickwork.stochastic.engine import solve_stochastic
-from brickwork.stochastic.shard import Shard
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
 # Those that the engine always finishes. In the others, the scenarios' cost jumps.
@@ -170,22 +168,11 @@ def test_server_location_with_hard_scenarios(data):
     assert result.objective == pytest.approx(-262.4)
 
 
-def test_shards_need_only_what_can_be_pickled():
-    def sent(thing):
-        return pickle.loads(pickle.dumps(thing))
-
-    class Distant:
-        def __init__(self, layout, workers):
-            self.shards = [Shard(sent(part), workers) for part in layout.split(2)]
-
-        def ask(self, question):
-            return [sent(sent(question)(shard)) for shard in self.shards]
-
-    for recourse in ("integer", "mixed"):
-        program, tree, value = case(1, "integer", recourse, 2)
-        search = Search(program)
-        solve_stochastic(tree, search, Distant, insist=True)
-        assert_proves(search, value)
+@pytest.mark.parametrize(("first", "recourse"), FINITE_KINDS)
+def test_shards_may_be_built_afresh_at_any_time(first, recourse):
+    for seed in SEEDS:
+        program, tree, value = case(seed, first, recourse, 2)
+        assert_proves(by_engine(program, tree, shards=2, forgetful=True), value)
 
 
 def newsvendor(selling_price, integer):

@@ -12,7 +12,7 @@ from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.engine import solve_stochastic
-from brickwork.stochastic.shard import LocalShards
+from tests.hosts import WatchedHost
 
 FIRST_STAGES = ("binary", "integer", "continuous", "mixed")
 RECOURSES = ("integer", "mixed", "continuous")
@@ -81,11 +81,11 @@ def optimum(program):
     return highs.getObjectiveValue()
 
 
-def by_engine(program, tree, shards=1, gap=0.0, insist=True):
+def by_engine(program, tree, shards=1, gap=0.0, insist=True, forgetful=False):
     """The search after the engine alone has run, with its solution checked."""
     search = Search(program, gap, workers=Workers(2))
     with suppress(Stalled):
-        solve_stochastic(tree, search, lambda *given: LocalShards(*given, shards), insist=insist)
+        solve_stochastic(tree, search, WatchedHost(shards, forgetful) if shards > 1 else None, insist=insist)
     if search.best < math.inf:
         assert check(program, search.solution(), search.best).accepted
     return search

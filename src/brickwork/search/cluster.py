@@ -32,6 +32,8 @@ class Cluster:
     `check` is called while waiting, and ends the wait by raising.
     """
 
+    remote = True
+
     def __init__(self, client: Any, threads: int | None, check: Callable[[], None] = lambda: None) -> None:
         self.client, self.threads, self.check = client, threads, check
         self._seats: list[_Seat] = []

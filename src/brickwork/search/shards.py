@@ -26,6 +26,8 @@ class Shards(Protocol[Shard_co]):
 class Host(Protocol):
     """Where shards live."""
 
+    remote: bool  # whether a round takes milliseconds even without work
+
     @property
     def places(self) -> int:
         """How many shards keep it busy."""
@@ -36,8 +38,11 @@ class Host(Protocol):
 class LocalHost:
     """This process. One shard is enough, as its kernels use all the threads."""
 
-    def __init__(self, workers: Workers, places: int = 1) -> None:
-        self.workers, self.places = workers, places
+    remote = False
+    places = 1
+
+    def __init__(self, workers: Workers) -> None:
+        self.workers = workers
 
     def open(self, recipes: Sequence[Recipe[Shard]]) -> Shards[Shard]:
         return _LocalShards([recipe(self.workers) for recipe in recipes])

@@ -8,6 +8,7 @@ from brickwork.model.arrays import Flags
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.recourse import Recourse, key_of
+from brickwork.stochastic.shard import Step
 
 # Listing a box costs its points times the cuts so far. This much takes a few milliseconds.
 MOST_BOUNDS = 2**21
@@ -15,6 +16,8 @@ MOST_POINTS = 2**16
 # A pass over the scenarios is cut into steps, so that it can be left when the point is no longer the least.
 # A step has enough entries for each thread to outweigh Python's share of it.
 STEP_ENTRIES = 10_000
+# A round trip to a cluster takes as long as a step, so a round takes a step at this many of the least points.
+REMOTE_POINTS = 8
 # Of the many cuts that are tight at a corner, one taken a little inside the box tells most about the other
 # points (Magnanti and Wong). Between 0.0001 and this, the larger distance saved passes.
 NUDGE = 0.02
@@ -68,9 +71,20 @@ class Listing:
                 next_guess = GUESS_SPACING * recourse.passes
                 self._guess()
             else:
-                self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
-                recourse.cut(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end)
+                recourse.cut([self._next_step(each) for each in self._least_unfinished(index)])
         return self.dropped
+
+    def _least_unfinished(self, least: int) -> list[int]:
+        if not self.recourse.remote:
+            return [least]
+        unfinished = np.flatnonzero(self.groups_cut < self.recourse.groups)
+        order = np.argsort(self.total[unfinished], kind="stable")
+        return [int(index) for index in unfinished[order[:REMOTE_POINTS]]]
+
+    def _next_step(self, index: int) -> Step:
+        point, begin = self.points[:, index], int(self.groups_cut[index])
+        self.groups_cut[index] = end = min(begin + self.step, self.recourse.groups)
+        return point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end
 
     def _guess(self) -> None:
         """Try the point that does best on the first groups, so that a time limit finds a good solution."""

@@ -3,9 +3,8 @@
 Answers are small, and are summed over the shards. Only a new best solution is fetched whole.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from brickwork.stochastic.box import Box
 from brickwork.stochastic.layout import Layout
 from brickwork.stochastic.settling import NODE_LIMITS, Settling
 
-Answer = TypeVar("Answer")
+# A first stage, and the range of groups to take cuts for there.
+Step = tuple[Floats, int, int]
 
 
 class Shard:
@@ -38,9 +38,13 @@ class Shard:
     def tabulated_solution(self, point: Floats) -> Floats:
         return self._tables.complete(*self._bounds(Box(point, point)), self.workers)[len(point) :]
 
-    def relax(self, point: Floats, begin: int, end: int, groups: int) -> Relaxed:
-        """Cuts at `point` for the groups from `begin` to `end`, when the blocks form `groups` in all."""
-        return self._blocks.relax(point, np.arange(begin, end + 1) * self._blocks.count // groups)
+    def relax(self, steps: Sequence[Step], groups: int) -> list[Relaxed]:
+        """The cuts of each step, when the blocks form `groups` in all."""
+        blocks = self._blocks
+        return [
+            blocks.relax(point, np.arange(begin, end + 1) * blocks.count // groups)
+            for point, begin, end in steps
+        ]
 
     def bound_box(self, box: Box, gap: float, priced: bool) -> Floats:
         """A constant, then a slope, that bound the cost in the box: each block picks its own point there.
@@ -81,20 +85,3 @@ class Shard:
     @cached_property
     def _blocks(self) -> Blocks:
         return Blocks(self.layout, self.workers)
-
-
-class Shards(Protocol):
-    """All the scenarios, wherever they are. Questions and answers can be pickled."""
-
-    def ask(self, question: Callable[[Shard], Answer]) -> Sequence[Answer]:
-        """Every shard's answer, in the order of `Layout.split`."""
-
-
-class LocalShards:
-    """Shards in this process. One is enough, as its kernels use all the threads."""
-
-    def __init__(self, layout: Layout, workers: Workers, count: int = 1) -> None:
-        self._shards = [Shard(part, workers) for part in layout.split(count)]
-
-    def ask(self, question: Callable[[Shard], Answer]) -> Sequence[Answer]:
-        return [question(shard) for shard in self._shards]

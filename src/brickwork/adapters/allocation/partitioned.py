@@ -1,6 +1,7 @@
 """An allocation whose shards read their own files, so that no process holds the whole table."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
@@ -25,7 +26,7 @@ from brickwork.nfold.sharded.shard import BrickShard
 from brickwork.search.cluster import Cluster
 from brickwork.search.progress import Progress
 from brickwork.search.settings import Settings
-from brickwork.search.state import Search
+from brickwork.search.state import Search, Stalled
 from brickwork.search.supervision import supervise
 
 
@@ -44,8 +45,13 @@ def allocate_on_cluster(partitions: Partitions, request: Request, settings: Sett
         cluster.check = run.search.check
         engine = ShardedEngine(shards, outline, run.search, run.offer)
         with Progress(run.search, run.sign, settings.progress) as progress:
-            interrupted = supervise(partial(engine.run, regroup=True), run.search, progress.tick)
+            interrupted = supervise(partial(_search, engine), run.search, progress.tick)
     return run.result(interrupted)
+
+
+def _search(engine: ShardedEngine) -> None:
+    with suppress(Stalled):  # nobody has the whole program to go on with, so the gap stays
+        engine.run(regroup=True)
 
 
 def _shard(

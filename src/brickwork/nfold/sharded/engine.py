@@ -39,8 +39,8 @@ class Solution:
     def usage(self) -> Floats:
         """Of the linking rows."""
         window = self.window
-        closed: Floats = np.sum([pane.totals[1:] for pane in window.panes], axis=0)
-        return closed + window.program.matrix[: window.linking] @ self.x
+        closed = np.sum([pane.totals[1:] for pane in window.panes], axis=0)
+        return np.asarray(closed + window.program.matrix[: window.linking] @ self.x)
 
     def by_shard(self) -> Iterator[Floats]:
         parts = zip(self.cheapest, self.window.panes, self.window.by_shard(self.x), strict=True)

@@ -106,7 +106,7 @@ class BrickShard:
         pricing, x = self._cheapest(prices)
         margins = self._margins(pricing)
         opened = margins == -np.inf
-        opened[smallest(margins, most + np.count_nonzero(opened))] = True
+        opened[smallest(margins, most + int(opened.sum()))] = True
         columns = np.flatnonzero(opened[self.bricks.column_blocks])
         row_blocks, program = self.bricks.row_blocks, self.program
         rows = np.flatnonzero(np.where(row_blocks >= 0, opened[row_blocks.clip(0)], row_blocks == LINKING))

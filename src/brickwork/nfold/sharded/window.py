@@ -41,12 +41,13 @@ class Window:
             """Rounding must not cut off a solution that meets a limit exactly."""
             rest, step = limits - totals[1:], np.where(linking.whole, linking.grain, 1.0)
             exact = linking.whole & (noise[1:] < step / 4)
-            return np.where(exact, step * np.rint(rest / step), rest + outwards * noise[1:])
+            return np.asarray(np.where(exact, step * np.rint(rest / step), rest + outwards * noise[1:]))
 
-        shared = sparse.hstack([part.matrix[:top] for part in parts])
+        shared = sparse.hstack([part.matrix[:top] for part in parts], format="csr")
+        own = sparse.block_diag([part.matrix[top:] for part in parts], format="csr")
         program = Program(
             np.concatenate([part.cost for part in parts]),
-            sparse.vstack([shared, sparse.block_diag([part.matrix[top:] for part in parts])]),
+            sparse.vstack([shared, own], format="csr"),
             np.concatenate([left(linking.lower, -1), *(part.row_lower[top:] for part in parts)]),
             np.concatenate([left(linking.upper, 1), *(part.row_upper[top:] for part in parts)]),
             np.concatenate([part.lower for part in parts]),
