@@ -14,14 +14,25 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from brickwork import label
+from brickwork.plots.label_layer import Layer
 
 INCHES, FONT_SIZE, MARKER_AREA = (12, 9), 10, 9
 
 
-def with_textalloc(ax: Axes, x: NDArray, y: NDArray, texts: list[str]) -> None:
+def with_textalloc(ax: Axes, x: NDArray, y: NDArray, texts: list[str], **options: bool) -> None:
     import textalloc
 
-    textalloc.allocate(ax, x, y, texts, x_scatter=x, y_scatter=y, textsize=FONT_SIZE, draw_all=False)
+    textalloc.allocate(
+        ax, x, y, texts, x_scatter=x, y_scatter=y, textsize=FONT_SIZE, draw_all=False, **options
+    )
+
+
+def leaders(ax: Axes) -> NDArray:
+    """The lines of either placer, in pixels."""
+    ends = [ax.transData.transform(line.get_xydata()) for line in ax.lines]
+    for lines in (artist.whole_lines for artist in ax.artists if isinstance(artist, Layer)):
+        ends += [lines.get_transform().transform(segment) for segment in lines.get_segments()]
+    return shapely.linestrings(np.reshape(ends, (-1, 2, 2)))
 
 
 def measured(place: Callable[..., object], x: NDArray, y: NDArray) -> str:
@@ -37,7 +48,9 @@ def measured(place: Callable[..., object], x: NDArray, y: NDArray) -> str:
     tree, points = shapely.STRtree(boxes), shapely.points(ax.transData.transform(np.column_stack([x, y])))
     overlaps = (tree.query(boxes, "intersects").shape[1] - len(boxes)) // 2
     covered = tree.query(points, "intersects").shape[1]
-    return f"{len(boxes)} | {overlaps} | {covered} | {placed - began:.2f} | {drawn - placed:.2f}"
+    # Without a pixel's margin, a line would count as passing through the label at which it ends.
+    through = len(set(shapely.STRtree(shapely.buffer(boxes, -1)).query(leaders(ax), "intersects")[0]))
+    return f"{len(boxes)} | {overlaps} | {covered} | {through} | {placed - began:.2f} | {drawn - placed:.2f}"
 
 
 def main() -> None:
@@ -53,8 +66,13 @@ def main() -> None:
     }
     if find_spec("textalloc"):
         placers["textalloc"] = with_textalloc
-    print("| Placer | Labels | Overlaps | Covered points | Seconds to place | Seconds to draw |")
-    print("|---" * 6 + "|")
+        placers["textalloc, no crossings"] = partial(
+            with_textalloc, avoid_label_lines_overlap=True, avoid_crossing_label_lines=True
+        )
+    print(
+        "| Placer | Labels | Overlaps | Covered points | Lines through labels | Seconds to place | To draw |"
+    )
+    print("|---" * 7 + "|")
     for name, place in placers.items():
         measured(place, x[:3], y[:3])  # loads modules and fonts
         print(f"| {name} | {measured(place, x, y)} |", flush=True)

@@ -245,3 +245,43 @@ def test_each_position_of_a_missing_label_is_taken_by_one_as_important(seed):
         taken = shapely.union_all(shapely.box(*positions.padded(peers, choice.chosen[peers]).T))
         candidates = shapely.box(*positions.padded(np.full(len(wanted), point), wanted).T)
         assert shapely.intersects(candidates, taken).all()
+
+
+def test_removed_labels_leave_their_room_to_the_next_call():
+    ax, (x, y, texts) = axes(), cloud()
+    ax.scatter(x, y)
+    first = [
+        (text.get_text(), *np.round(text.xyann, 6))
+        for text in label(ax, x, y, texts, time_limit=None)
+        if text
+    ]
+    for text in list(ax.texts):
+        text.remove()
+    second = label(ax, x, y, texts, time_limit=None)
+    ax.figure.canvas.draw()
+    assert [(text.get_text(), *np.round(text.xyann, 6)) for text in second if text] == first
+
+
+def test_a_later_call_that_is_drawn_first_stays_clear_after_a_resize():
+    ax, (x, y, texts) = axes(), cloud()
+    ax.scatter(x, y)
+    above = label(ax, x[:20], y[:20], texts[:20], zorder=10)
+    below = label(ax, x[20:], y[20:], texts[20:])
+    ax.figure.set_size_inches(5, 4)
+    ax.figure.canvas.draw()
+    assert_tidy(ax, x, y, above + below)
+
+
+@pytest.mark.parametrize("kept", [0, 3])
+def test_removing_labels_brings_up_no_others(kept):
+    ax, (x, y, texts) = axes((3, 2)), cloud()
+    ax.scatter(x, y)
+    labels = label(ax, x, y, texts)
+    shown = [text for text in labels if text]
+    assert kept < len(shown) < len(texts)
+    for text in shown[kept:]:
+        text.remove()
+    if not kept:
+        ax.figure.set_size_inches(4, 3)
+    ax.figure.canvas.draw()
+    assert [text for text in ax.texts if text.get_visible()] == shown[:kept]

@@ -91,9 +91,7 @@ class Choice:
             if not len(positions):
                 continue
             others, blocked = self._blockers(point, positions, crossings)
-            loss = (blocked * np.where(self.priority[others] < self.priority[point], 1, len(self.free))).sum(
-                1
-            )
+            loss = blocked @ np.where(self.priority[others] < self.priority[point], 1, len(self.free))
             best = int(np.argmin(loss))
             if loss[best] < len(self.free):
                 for other in others[blocked[best]]:

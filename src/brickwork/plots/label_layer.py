@@ -72,9 +72,23 @@ class Layer(Artist):
                 artist.draw(renderer)
         self.stale = False
 
+    def attach(self, renderer: RendererBase) -> None:
+        """Join the axes, and place the labels around those of earlier calls."""
+        for earlier in self._layers():
+            # Whatever this layer avoids must be placed, and so drawn, before it.
+            earlier.set_zorder(min(earlier.get_zorder(), self.get_zorder()))
+            if earlier.texts.withdrawn():
+                earlier.arrange(renderer)
+        self.ax.add_artist(self)
+        try:
+            self.arrange(renderer)
+        except BaseException:
+            self.remove()
+            raise
+
     def arrange(self, renderer: RendererBase) -> list[Text]:
         """Place the labels for the axes as they are now, and return the texts that are new."""
-        layers = [child for child in self.ax.get_children() if isinstance(child, Layer)]
+        layers = self._layers()
         earlier = layers[: layers.index(self)]
         anchors, radii = self._markers()
         wanted = self.texts.wanted()
@@ -93,9 +107,8 @@ class Layer(Artist):
             for layer in earlier:
                 open_ = points[free[points, position]]
                 free[open_, position] = layer.leaves_room(positions, open_, np.full(len(open_), position))
-        chosen = self._choose(
-            Choice(positions, free, self.options.priority, self.options.crossings), obstacles.size
-        )
+        choice = Choice(positions, free, self.options.priority, self.options.crossings)
+        chosen = self._choose(choice, wanted, obstacles.size)
         points = np.flatnonzero(chosen != NOWHERE)
         self.boxes = positions.padded(points, chosen[points])
         self.leaders = positions.leaders(points, chosen[points])[chosen[points] >= NEAR]
@@ -112,6 +125,9 @@ class Layer(Artist):
         crossing = lines_meet_boxes(positions.leaders(points, chosen), self.boxes).any(axis=1)
         return np.asarray(~(crossed | crossing))
 
+    def _layers(self) -> "list[Layer]":
+        return [child for child in self.ax.get_children() if isinstance(child, Layer)]
+
     def _markers(self) -> tuple[Floats, Floats]:
         with np.errstate(all="ignore"):
             anchors = (self.ax.transData + to_points(self.ax)).transform(self.texts.xy)
@@ -125,11 +141,11 @@ class Layer(Artist):
         legend = self.ax.get_legend()
         return Obstacles(self.ax, np.vstack(boxes), [*self.options.avoid, *([legend] if legend else [])])
 
-    def _choose(self, choice: Choice, size: Floats) -> Ints:
+    def _choose(self, choice: Choice, wanted: Flags, size: Floats) -> Ints:
         """Search only if the points have moved, so that a picture keeps its labels from screen to file."""
         view = np.vstack([choice.positions.anchors, size])
         if self._plan and np.allclose(view, self._plan[0], rtol=0, atol=UNMOVED, equal_nan=True):
-            choice.keep(self._plan[1])
+            choice.keep(np.where(wanted, self._plan[1], NOWHERE))
         else:
             choice.solve(self.options.time_limit)
             self._plan = view, choice.chosen

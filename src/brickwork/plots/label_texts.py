@@ -26,11 +26,22 @@ class Texts:
         self._wanted = np.array([bool(string.strip()) for string in strings], bool)
         self._measured: dict[tuple[type, float], dict[str, Floats]] = {}
 
+    def withdrawn(self) -> list[int]:
+        """The labels that the user has removed or hidden since they were last placed."""
+        return [
+            point
+            for point, text in self._made.items()
+            if self._wanted[point]
+            and (text.axes is None or (self.shown[point] is not None and not text.get_visible()))
+        ]
+
     def wanted(self) -> Flags:
         """Not the empty labels, nor those that the user has removed or hidden."""
-        for point, text in self._made.items():
-            if text.axes is None or (self.shown[point] is not None and not text.get_visible()):
-                self._wanted[point], self.shown[point] = False, None
+        for point in (withdrawn := self.withdrawn()):
+            self._wanted[point], self.shown[point] = False, None
+        # Whoever takes away every label does not want those that had found no room instead.
+        if withdrawn and not any(self.shown):
+            self._wanted[:] = False
         return self._wanted.copy()
 
     def hide(self) -> None:

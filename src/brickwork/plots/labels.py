@@ -103,14 +103,9 @@ def label(
     layer = Layer(Texts(ax, xy, strings, _style(style)), options)
     _settle(ax)
     canvas = ax.figure.canvas
-    ax.add_artist(layer)
-    try:
-        layer.arrange(
-            canvas.get_renderer() if isinstance(canvas, FigureCanvasAgg) else RendererAgg(1, 1, ax.figure.dpi)
-        )
-    except BaseException:
-        layer.remove()
-        raise
+    layer.attach(
+        canvas.get_renderer() if isinstance(canvas, FigureCanvasAgg) else RendererAgg(1, 1, ax.figure.dpi)
+    )
     return layer.texts.shown
 
 
