@@ -1,4 +1,6 @@
+import _thread
 import json
+import threading
 
 import matplotlib.image
 import numpy as np
@@ -9,6 +11,8 @@ import pytest
 import brickwork
 from brickwork import packs
 from brickwork.cli import pack as pack_command
+from brickwork.packing import rounds
+from brickwork.theory import extremal_segments
 
 SHAPES = "name,xmin,ymin,xmax,ymax,weight,group\na,0,0,2,1,2,\nb,2,0,4,1,3,\nc,4,0,6,1,2,g\nd,0,5,0,9,1.5,g\n"
 
@@ -85,3 +89,29 @@ def test_bad_input(command, shapes, monkeypatch, row, flags, message):
     assert (run.exit_code, run.stdout) == (2, "")
     assert message in run.stderr
     assert shapes.read_text() == SHAPES + row
+
+
+def test_a_rejected_shape_shows_through_a_chosen_one(command, shapes, tmp_path):
+    shapes.write_text("xmin,ymin,xmax,ymax,weight\n0,0,8,2,5\n3,0.5,5,1.5,1\n")
+    command("pack", shapes, "--plot", tmp_path / "out.png")
+    picture = matplotlib.image.imread(tmp_path / "out.png")
+    height, width, _ = picture.shape
+    assert np.ptp(picture[height // 2 - 20, width // 4 : width // 2, 2]) > 0.05
+
+
+@pytest.mark.parametrize("flags", [[], ["--max-count", "120"]])
+def test_ctrl_c_writes_the_best_choice(command, shapes, monkeypatch, flags):
+    boxes, gather, once = extremal_segments(9), rounds.Part.gather, threading.Lock()
+
+    def gather_and_interrupt(part):
+        gather(part)
+        if once.acquire(blocking=False):
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(rounds.Part, "gather", gather_and_interrupt)
+    np.savetxt(shapes, boxes, delimiter=",", header="xmin,ymin,xmax,ymax", comments="")
+    run = command("pack", shapes, "--json", "--time-limit", "120", "-o", shapes.parent / "out.csv", *flags)
+    report = json.loads(run.stdout)
+    assert (run.exit_code, report["status"]) == (130, "interrupted")
+    assert 0 < report["objective"] == len(report["chosen"]) < report["bound"]
+    assert np.array_equal(pd.read_csv(shapes.parent / "out.csv"), boxes[report["chosen"]])

@@ -13,7 +13,8 @@ from brickwork.model.shapes import Shapes
 from brickwork.model.summary import number
 
 # Fill and outline. Blue and grey differ in lightness too, so they part in print and for the colour-blind.
-CHOSEN, REJECTED = ("#8fbfe8", "#0b4f94"), ("#ededed", "#a8a8a8")
+# The blue is translucent, so that a rejected shape shows through the chosen ones that cover it.
+CHOSEN, REJECTED = ("#4f9be099", "#0b4f94"), ("#ededed", "#a8a8a8")
 # With more shapes, a vector file takes megabytes, so they go into it as an image.
 MOST_VECTORS = 20_000
 # One path for each shape is slow, and one for all overflows the rasteriser.
