@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from benchmarks.workloads.programs import coupons, generate
-from brickwork import Program, theory
+from brickwork import Program, solve, theory
 
 TIME_LIMIT = 60
+LINEAR = (theory.solve_parametric, theory.solve_through_dual)
 
 
 def line_sums(*sides: int) -> NDArray[np.int64]:
@@ -51,6 +52,13 @@ def cases(seed: int) -> Iterator[tuple[str, Callable[..., theory.ExactResult], P
     yield "three stages, 10 by 10", theory.solve_by_enumeration, machines([10, 10], rng)
 
 
+def by_highs(program: Program, relax: bool) -> str:
+    """Its optimum, or the range that it has proved at the time limit."""
+    result = solve(program, gap=0, time_limit=TIME_LIMIT, method="highs", relax=relax)
+    ends = [result.objective] if result.status == "optimal" else [result.bound, result.objective]
+    return " to ".join("?" if end is None else f"{end:.10g}" for end in ends)
+
+
 def compare_graver(matrix: NDArray[np.int64]) -> str:
     began = perf_counter()
     basis = theory.graver_basis(matrix)
@@ -73,15 +81,17 @@ def main() -> None:
     parser.add_argument("word", nargs="?", default="", help="run only the cases that mention it")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    print("| Input | Function | Status | Objective | Rounds | Operations | Seconds |\n" + "|---" * 7 + "|")
+    print("| Input | Function | Status | Objective | Rounds | Operations | Seconds | HiGHS |")
+    print("|---" * 8 + "|")
     for name, solver, program in cases(arguments.seed):
         if arguments.word in f"{name} {solver.__name__}":
             began = perf_counter()
             result = solver(program, time_limit=TIME_LIMIT)
+            seconds = perf_counter() - began
             value = "" if result.objective is None else f"{float(result.objective):.10g}"
             print(
                 f"| {name} | `{solver.__name__}` | {result.status} | {value} | {result.rounds} "
-                f"| {result.operations} | {perf_counter() - began:.1f} |",
+                f"| {result.operations} | {seconds:.1f} | {by_highs(program, solver in LINEAR)} |",
                 flush=True,
             )
     if arguments.word in "graver_basis":

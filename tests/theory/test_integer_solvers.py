@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from benchmarks.theory_sizes import machines
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program, solve, theory
 from tests.theory.programs import (
@@ -141,3 +142,40 @@ def test_bounds_hold_on_knapsacks():
         distance = np.abs(optimum - theory.solve_hull_relaxation(program).x)
         assert distance.sum() <= theory.hull_proximity_bound(1, 3, 1)
         assert distance.max() <= theory.column_proximity_bound(weights)
+
+
+@pytest.mark.parametrize(
+    ("program", "objective"),
+    [
+        (Program([1, 1], [[2, 2]], 3, 3, integer=True), Fraction(3, 2)),
+        (Program([-1, -1], [[2, 2]], row_upper=3, integer=True), Fraction(-3, 2)),
+        (Program([-1, -1], [[2, 2]], row_upper=9, upper=1.5, integer=True), -2),
+        (Program([1, 1], [[0.5, 0.25]], 0.1, integer=True), Fraction(1, 5)),
+    ],
+)
+def test_the_hull_relaxation_rounds_bounds_but_no_linking_row(program, objective):
+    assert theory.solve_hull_relaxation(program).objective == objective
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_hull_relaxation_prices_all_of_four_linking_rows(seed):
+    rng = np.random.default_rng(seed)
+    program = Program(-rng.integers(1, 9, 3), rng.integers(1, 6, (4, 3)), row_upper=7, upper=2, integer=True)
+    expected = relaxation_by_highs(program)[1]
+    assert float(theory.solve_hull_relaxation(program).objective) == pytest.approx(expected)
+
+
+def test_enumeration_on_a_hundred_scenarios_agrees_with_a_table_of_all_first_stages():
+    program = machines([100], np.random.default_rng(0))
+    purchases = np.array(list(np.ndindex(31, 31)))
+    capacity, costs = purchases @ [3, 7], purchases @ program.cost.reshape(-1, 2).T
+    first, *later = program.row_lower
+    total = np.where(capacity >= first, costs[:, 0], np.inf)
+    for demand, cost in zip(later, costs.T[1:], strict=True):
+        total += np.where(capacity[:, None] + capacity >= demand, cost, np.inf).min(axis=1)
+    assert theory.solve_by_enumeration(program).objective == total.min()
+
+
+def test_the_relaxation_of_a_four_stage_tree():
+    program = generate("stages", 8)
+    assert float(theory.solve_parametric(program).objective) == pytest.approx(relaxation_by_highs(program)[1])

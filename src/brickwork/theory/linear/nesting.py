@@ -18,6 +18,8 @@ from brickwork.theory.linear.parametric import Brick, Linked
 
 # Up to this many rows, a brick is solved sooner by the simplex method than by a search of its own.
 SMALL_BRICK = 12
+# The same if that search would have several prices. Measured on the duals of scenario trees.
+SMALL_LINKED_BRICK = 64
 # Each price multiplies the work by about twenty, so rows beyond these stay in a small brick if they fit.
 FEW_PRICES = 3
 # An estimate of the comparisons beyond which a run would take hours.
@@ -51,6 +53,11 @@ def split(block: Exact, nested: bool, repeats: float) -> tuple[list[Row], Exact,
     return rows, rest, repeats
 
 
+def _suits_simplex(brick: Exact) -> bool:
+    rows = len(brick.rows)
+    return rows <= SMALL_BRICK or (rows <= SMALL_LINKED_BRICK and len(linking_rows(brick)[0]) > 1)
+
+
 class _Plan:
     """Builds the solver of each block. With `nested`, every row is priced and the bricks are columns."""
 
@@ -61,7 +68,7 @@ class _Plan:
     def solver(self, block: Exact, repeats: float, top: bool) -> Solver:
         if not block.rows:
             return partial(solve_column, block.bounds[0])
-        if not (top or self.nested) and len(block.rows) <= SMALL_BRICK:
+        if not (top or self.nested) and _suits_simplex(block):
             key = block.shape
             if key not in self.simplices:
                 self.simplices[key] = Simplex(block)

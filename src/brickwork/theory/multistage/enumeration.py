@@ -36,7 +36,7 @@ class Enumeration:
     relaxed: dict[Hashable, Outcome] = field(default_factory=dict)
     optima: dict[Hashable, Vector] = field(default_factory=dict)
     failed: dict[Hashable, mpq | None] = field(default_factory=dict)  # a ceiling that no solution meets
-    far_work_left: int = MOST_FAR_WORK
+    far_work_left: int = 0
 
     def solve(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         integers = program.for_integers()
@@ -49,7 +49,7 @@ class Enumeration:
                 f"primal treedepth of {MOST_DEPTH}: it has {len(program.rows):,} rows, and the best "
                 f"elimination forest found has depth {depth:,}; use the method 'auto'"
             )
-        self.far_work_left += FAR_WORK_PER_COLUMN * len(order)
+        self.far_work_left = MOST_FAR_WORK + FAR_WORK_PER_COLUMN * len(order)
         place = sorted(range(len(order)), key=order.__getitem__)
         reordered = Watcher(lambda x: watcher.solution(tuple(x[k] for k in place)), watcher.bound)
         return (yield from in_order(integers, order, lambda ordered: self._whole(ordered, reordered)))
@@ -108,16 +108,21 @@ class Enumeration:
     ) -> Algorithm[Vector | None]:
         best, step, radius = None, grain(block.cost), proximity_radius(block)
         frontier = {-1: floor(relaxed[0]), 1: floor(relaxed[0]) + 1}
-        while frontier:
+        lowest = ceil(inner(block.cost, relaxed) / step) * step
+        while frontier and (ceiling is None or lowest <= ceiling):
             way = min(frontier, key=lambda side: abs(frontier[side] - relaxed[0]))
             value = frontier.pop(way)
-            rest = block.with_first_fixed(value)
-            if abs(value - relaxed[0]) > radius or not block.bounds[0].holds(value) or rest.contradictory:
+            distance = abs(value - relaxed[0])
+            if distance > radius or not block.bounds[0].holds(value):
                 continue
-            if abs(value - relaxed[0]) > FAR:
+            if (rest := block.with_first_fixed(value)).contradictory:
+                continue
+            if distance > FAR:
                 self._spend(len(block.cost))
             blocks = rest.blocks()
-            x = joined(blocks, (yield from together(self.relax(part) for _, part in blocks)))
+            x: Outcome = relaxed[1:]  # still optimal if the first column has not moved
+            if distance:
+                x = joined(blocks, (yield from together(self.relax(part) for _, part in blocks)))
             if not isinstance(x, tuple):
                 continue
             bound = inner(block.cost, (value, *x))
