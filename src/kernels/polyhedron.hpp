@@ -10,7 +10,7 @@ public:
 
     // Applies the rows that hold no integer column. Returns false if the brick is too large.
     bool prepare() {
-        axes_.clear();
+        axes_.clear(), limits_.clear();
         anchor_.assign(brick_.columns, 0);
         row_anchor_.assign(brick_.rows, 0), row_size_.assign(brick_.rows, 0);
         has_integer_.assign(brick_.rows, false), has_continuous_.assign(brick_.rows, false);
@@ -21,9 +21,13 @@ public:
                 add_size(column, std::max(std::abs(lower), std::abs(upper)));
                 continue;
             }
-            anchor_[column] = lower > -infinity ? lower : upper < infinity ? upper : 0;
-            if (lower > -infinity || upper == infinity) axes_.push_back({column, 1, upper - lower});
-            if (lower == -infinity) axes_.push_back({column, -1, infinity});
+            // Measured from a far bound, the vertices near 0 would lose their digits.
+            const bool from_lower = lower > -far, from_upper = !from_lower && upper < far;
+            anchor_[column] = from_lower ? lower : from_upper ? upper : 0;
+            if (!from_upper) axes_.push_back({column, 1});
+            if (!from_lower) axes_.push_back({column, -1});
+            if (!from_upper && upper < infinity) limits_.push_back({column, 1, upper - anchor_[column]});
+            if (!from_lower && lower > -infinity) limits_.push_back({column, -1, anchor_[column] - lower});
             brick_.each(column, [&](i32 row, double a) { row_anchor_[row] += a * anchor_[column]; });
             add_size(column, std::abs(anchor_[column]));
         }
@@ -36,14 +40,15 @@ public:
         return cut_rows(shared_, nullptr);
     }
 
-    // Applies the other rows, given what the integer columns add to them, and the upper bounds.
+    // Applies the other rows, given what the integer columns add to them, and the other bounds.
     bool finish(const double* activity) {
         cone_.copy(shared_);
         if (!cut_rows(cone_, activity)) return false;
-        for (int k = 1; k < dimension_; ++k) {
-            if (axes_[k - 1].length == infinity) continue;
+        for (const Limit& limit : limits_) {
             normal_.assign(dimension_, 0);
-            normal_[0] = axes_[k - 1].length, normal_[k] = -1;
+            normal_[0] = limit.length;
+            for (int k = 1; k < dimension_; ++k)
+                if (axes_[k - 1].column == limit.column) normal_[k] = -limit.sign * axes_[k - 1].sign;
             if (!cone_.cut(normal_.data(), false, most_rays)) return false;
         }
         return true;
@@ -64,8 +69,14 @@ public:
 private:
     // A cut costs about the cube of this.
     static constexpr size_t most_rays = 600;
+    static constexpr double far = 1e4;
 
     struct Axis {
+        i32 column;
+        double sign;
+    };
+    // How far a column may go from its anchor.
+    struct Limit {
         i32 column;
         double sign, length;
     };
@@ -90,7 +101,7 @@ private:
 
     bool cut_row(Cone& cone, i32 row, double limit, double used, double sign, bool equality) {
         normal_.resize(dimension_);
-        const bool met = std::abs(limit - used) <= brick_.blocks.rounding * (1 + std::abs(limit) + row_size_[row]);
+        const bool met = std::abs(limit - used) <= brick_.slack(row, std::abs(limit) + row_size_[row]);
         normal_[0] = met ? 0 : sign * (limit - used);
         for (int k = 1; k < dimension_; ++k) normal_[k] = -sign * coefficients_[size_t(row) * dimension_ + k];
         return cone.cut(normal_.data(), equality, most_rays);
@@ -99,6 +110,7 @@ private:
     const Brick& brick_;
     int dimension_ = 0;
     std::vector<Axis> axes_;  // a free column has two
+    std::vector<Limit> limits_;
     std::vector<double> anchor_, row_anchor_, row_size_, coefficients_, normal_;
     std::vector<char> has_integer_, has_continuous_;
     Cone shared_, cone_;

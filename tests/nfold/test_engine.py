@@ -173,3 +173,12 @@ def test_three_printed_thirds_make_one():
 def test_a_row_of_tiny_entries_still_binds():
     result = brickwork.solve(copies_of([-1, -1, -1], [[2e-10] * 3], -np.inf, 3e-10, [1, 1, 1], [1, 1, 1], 20))
     assert (result.status, result.objective) == ("optimal", -210)
+
+
+@pytest.mark.parametrize("far", [1e6, 1e10, 1e15])
+def test_far_bounds_cost_the_near_vertices_no_digits(far):
+    rows, limits = [[0, 1, -0.86], [1, 1, 0]], ([-np.inf] * 2, [1.03, 7])
+    near = copies_of([-1, -10, 1], rows, *limits, [1, far, 1], [1, 0, 0], 10)
+    result = brickwork.solve(near._with(lower=np.tile([0, -far, 0], 20)), gap=0)
+    assert result.objective == pytest.approx(20 * (1 - 18.9) - 155, abs=1e-9)
+    assert result.bound == pytest.approx(result.objective, abs=1e-6)

@@ -14,7 +14,7 @@ from brickwork.nfold.master import Master, NoFinitePrices
 from brickwork.nfold.segments import heads
 from brickwork.nfold.solution import offer
 from brickwork.nfold.table import Table
-from brickwork.search.state import Stalled
+from brickwork.search.state import Search, Stalled
 
 # A step tries this many options for one that leaves a better solution possible.
 CANDIDATES = 4
@@ -79,10 +79,10 @@ def _after(master: Master, fixed: _Fixed) -> Master | None:
 
 def _residual(catalog: Catalog, fixed: _Fixed) -> Catalog:
     """The copies that are left, without the points that no longer fit, under a search of their own."""
-    table, program, rest = fixed.table, catalog.search.program, copy(catalog)
-    rest.dearest = min(catalog.dearest, catalog.search.target)
-    rest.search = copy(catalog.search)
-    rest.search.program = program._with(offset=program.offset + table.cost[fixed.options] @ fixed.amounts)
+    table, search, rest = fixed.table, catalog.search, copy(catalog)
+    rest.dearest = min(catalog.dearest, search.target)
+    offset = search.program.offset + table.cost[fixed.options] @ fixed.amounts
+    rest.search = Search(search.program._with(offset=offset), None, search.deadline, search.workers)
     used = table.usage[fixed.options].T @ fixed.amounts
     rest.linking = replace(
         catalog.linking, lower=catalog.linking.lower - used, upper=catalog.linking.upper - used

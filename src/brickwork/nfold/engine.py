@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
@@ -14,24 +13,49 @@ from brickwork.nfold.master import Master, NoFinitePrices
 from brickwork.nfold.relaxation import settle_without_prices, start_master
 from brickwork.nfold.schedule import search_cores
 from brickwork.nfold.solution import offer
+from brickwork.nfold.substitution import SubstitutedSearch, Substitution
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import IDLE, Decomposition, flattened
+from brickwork.structure.detection import IDLE, LINKING, Decomposition, detect, flattened
 
 
-def solve_nfold(decomposition: Decomposition, search: Search) -> None:
+# Totals of totals need a pass for each level.
+MOST_SUBSTITUTIONS = 3
+
+
+def solve_nfold(decomposition: Decomposition, search: Search, passes: int = MOST_SUBSTITUTIONS) -> None:
     """Raise the search's bound and improve its solution, until it is done or only HiGHS can go on."""
     try:
-        catalog = _catalog_of(decomposition, search)
-        if not _prepare(catalog, decomposition):
-            return
-        search.method = decomposition.kind
-        try:
-            _solve(catalog)
-        except NoFinitePrices as runaway:
-            if not search.done:
-                settle_without_prices(catalog, runaway.rays_pay, partial(solve_nfold, decomposition))
+        substitution = Substitution.of(search.program) if passes else None
+        if substitution is None or (simpler := _carried_over(decomposition, substitution)).kind == "none":
+            return _solve_as_given(decomposition, search)
+        inner = SubstitutedSearch(substitution, search)
+        solve_nfold(simpler, inner, passes - 1)
+        search.method = inner.method
+        if inner.prices:
+            search.prices = substitution.restored_prices(inner.prices, decomposition.linking_rows)
     except MemoryError:
         raise Stalled("the bricks' points do not fit in memory") from None
+
+
+def _carried_over(decomposition: Decomposition, substitution: Substitution) -> Decomposition:
+    """A linking equation makes each row link that it is put into."""
+    source, row_blocks = substitution.source, decomposition.row_blocks.copy()
+    totals = np.zeros(len(source.cost))
+    totals[substitution.columns[row_blocks[substitution.rows] == LINKING]] = 1
+    row_blocks[abs(source.matrix) @ totals > 0] = LINKING
+    return detect(substitution.program, row_blocks)
+
+
+def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
+    catalog = _catalog_of(decomposition, search)
+    if not _prepare(catalog, decomposition):
+        return
+    search.method = decomposition.kind
+    try:
+        _solve(catalog)
+    except NoFinitePrices as runaway:
+        if not search.done:
+            settle_without_prices(catalog, runaway.rays_pay, partial(_solve_as_given, decomposition))
 
 
 def _solve(catalog: Catalog) -> None:
@@ -75,13 +99,14 @@ def _prepare(catalog: Catalog, decomposition: Decomposition) -> bool:
         if not search.program.integer.any():
             handover.solve_linear_whole(catalog)
         return False
-    began = perf_counter()
+    if len(catalog.opaque) and len(catalog.linking):
+        handover.try_whole(search, catalog.opaque.time_a_round() * handover.expected_rounds(catalog))
+    if search.done:
+        return False
     catalog.find_first_points()
     if _plainly_infeasible(decomposition, catalog):
         search.method = decomposition.kind
         search.raise_bound(math.inf)
-    elif len(catalog.opaque) and len(catalog.linking):
-        handover.try_whole(search, (perf_counter() - began) * handover.expected_rounds(catalog))
     return not search.done
 
 

@@ -1,8 +1,5 @@
 """When pricing by HiGHS does not pay, and what HiGHS gets when the engine can do no more."""
 
-import math
-from time import perf_counter
-
 import numpy as np
 
 from brickwork.model.program import Program
@@ -38,18 +35,8 @@ def pricing_pays(catalog: Catalog) -> bool:
 
 def try_whole(search: Search, seconds: float) -> None:
     """Give HiGHS the whole program for as long as pricing would take, so that little is lost either way."""
-    if seconds < BRIEF_SECONDS:
-        return
-    deadline = min(search.deadline, perf_counter() + seconds)
-    brief = Search(search.program, search.gap, deadline, search.workers, search.seed)
-    solve_with_highs(brief)
-    if brief.best == -math.inf:
-        search.declare_unbounded()
-    elif (x := brief.solution()) is not None:
-        search.offer(brief.best, lambda: x)
-    search.raise_bound(brief.bound)
-    if search.done:
-        search.method = "highs"
+    if seconds >= BRIEF_SECONDS:
+        solve_with_highs(search, seconds=seconds)
 
 
 def solve_linear_whole(catalog: Catalog) -> None:

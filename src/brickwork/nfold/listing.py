@@ -41,6 +41,11 @@ class Listing:
     def applies(self) -> bool:
         return not self._spent and np.count_nonzero(self._watched) <= MOST_ROWS
 
+    @property
+    def promising(self) -> bool:
+        """Whether there is a solution, and longer lists will raise the bound towards it."""
+        return self.search.best < math.inf and self._exact_below > 0
+
     def run(self, most_sets: int) -> None:
         while self.applies and self.sets <= most_sets and not self.search.done:
             self._round()

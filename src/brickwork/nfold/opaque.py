@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from time import perf_counter
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +24,7 @@ from brickwork.search.state import Search, Stalled, objective_step
 # Enough for nearly every brick that is worth pricing. A harder one gives its bound instead of its optimum.
 FIRST_NODES = 1_000
 NODE_GROWTH = 8
+TIMED_BRICKS = 3
 # A ray of integer columns must come back to whole numbers within this many steps.
 LONGEST_PERIOD = 10_000
 
@@ -41,7 +44,6 @@ class OpaqueBricks:
         self.copies = twins.copies(numbers)
         self.kinds = np.zeros_like(numbers)
         self._nodes = FIRST_NODES
-        self._bricks: list[_Brick] = []
         self._rays: dict[tuple[int, bytes], Floats] = {}
         self._rays_given = 0
 
@@ -58,9 +60,19 @@ class OpaqueBricks:
         """How much the bricks' cheapest points may undercut those found at the last prices."""
         return float(np.dot([brick.shortfall for brick in self._bricks], self.copies))
 
+    @cached_property
+    def _bricks(self) -> list[_Brick]:
+        return [_Brick(self.blocks.program_of(number)) for number in self.numbers]
+
+    def time_a_round(self) -> float:
+        """The seconds that pricing all bricks once will take, judged by a few."""
+        began, few = perf_counter(), self._bricks[:TIMED_BRICKS]
+        for number, brick in zip(self.numbers, few, strict=False):
+            self._price(int(number), brick, brick.program.cost)
+        return (perf_counter() - began) * len(self) / len(few)
+
     def join(self, table: Table) -> Table:
         """Add a kind for each brick to the table, with a first point."""
-        self._bricks = [_Brick(self.blocks.program_of(number)) for number in self.numbers]
         self.kinds = table.kinds + np.arange(len(self))
         return table.followed_by(self.cheapest(np.zeros_like(self.blocks.favoured)))
 
@@ -90,8 +102,7 @@ class OpaqueBricks:
 
     def _price(self, number: int, brick: _Brick, cost: Floats) -> None:
         program = brick.program._with(cost=cost)
-        nodes = None if brick.x is None and len(self) == 1 else self._nodes
-        answer = run_highs(program, self.search, start=brick.x, node_limit=nodes)
+        answer = run_highs(program, self.search, start=brick.x, node_limit=self._nodes)
         self.search.check()
         brick.cost, brick.settled = cost, not answer.limited
         if answer.x is None:

@@ -1,7 +1,5 @@
 """Which way of searching cores gets how much work, and in what order."""
 
-import numpy as np
-
 from brickwork.nfold.branching import branch_on
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
@@ -29,10 +27,14 @@ def search_cores(cores: Cores, master: Master) -> None:
     catalog, search = cores.catalog, cores.catalog.search
     generated = _is_generated(catalog)
     most_moves = MOVES_PER_COLUMN * len(catalog.blocks.cost)
-    if not generated:
-        most_sets = int(np.clip(SETS_PER_COLUMN * len(catalog.blocks.cost), LEAST_SETS, MOST_SETS))
-        Listing(cores, max(most_moves, LISTED_MOVES)).run(most_sets)
     moves = first = FIRST_MOVES + MOVES_PER_ROW * len(catalog.linking)
+    if not generated:
+        listing = Listing(cores, max(most_moves, LISTED_MOVES))
+        listing.run(LEAST_SETS)
+        most_sets = min(SETS_PER_COLUMN * len(catalog.blocks.cost), MOST_SETS)
+        if not (search.done or listing.promising) and listing.applies and listing.sets <= most_sets:
+            branch_on(cores.of_size(first), catalog, CORE_NODES)
+        listing.run(most_sets)
     while not search.done and moves <= max(most_moves, first):
         core = cores.of_size(moves)
         # A search of nearly all that matters would mostly be repeated by the last one.

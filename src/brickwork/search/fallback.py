@@ -31,8 +31,9 @@ def solve_with_highs(
     node_limit: int | None = None,
     presolve: bool = True,
     options: Options | None = None,
+    seconds: float = math.inf,
 ) -> HighsAnswer:
-    """Finish the search with HiGHS, as far as the limits and its numerics allow.
+    """Finish the search with HiGHS, as far as the limits, `seconds` and its numerics allow.
 
     `program`, if given, is the search's program with tighter bounds that hold every solution better
     than the incumbent.
@@ -41,7 +42,9 @@ def solve_with_highs(
     if not search.method.endswith("highs"):
         search.method = f"{search.method}+highs" if contributed else "highs"
     program = search.program if program is None else _admitting(program, search.solution())
-    options = options or {}
+    options = dict(options or {})
+    if seconds < search.seconds_left:
+        options["time_limit"] = seconds
     nodes = 0
     if len(program.cost) <= TINY_COLUMNS and program.matrix.nnz <= TINY_NONZEROS:
         if _integer_bits(program) <= TINY_BITS:
