@@ -10,7 +10,7 @@ from brickwork._kernels import Workers
 class WatchedHost:
     """Pickles what passes, and keeps each round. A `forgetful` one loses a shard before one in three."""
 
-    remote = True
+    remote = False
 
     def __init__(self, places, forgetful=False):
         self.places, self.forgetful = places, forgetful

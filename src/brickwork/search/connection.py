@@ -1,5 +1,6 @@
 """The way to a Dask cluster. Dask is an extra, and is loaded only when a cluster is named."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ CONNECT_SECONDS = 4
 
 @contextmanager
 def connected(address: str | None) -> Iterator[Any]:
-    """A client of the scheduler at `address`, or None without an address."""
+    """For a command: a client of the scheduler at `address`, or None without an address."""
     if address is None:
         yield None
         return
@@ -29,10 +30,13 @@ def connected(address: str | None) -> Iterator[Any]:
         raise InputError(f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s") from None
     except (ValueError, TypeError, RuntimeError, ImportError) as error:
         raise InputError(f"{address} is not a scheduler's address, like tcp://HOST:8786 ({error})") from None
+    # Dask would print tracebacks for a lost connection, which the command reports in one line.
+    logging.disable(logging.ERROR)
     try:
         yield client
     finally:
         client.close()
+        logging.disable(logging.NOTSET)
 
 
 def check_client(client: Any) -> None:

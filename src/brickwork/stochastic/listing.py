@@ -8,7 +8,6 @@ from brickwork.model.arrays import Flags
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.recourse import Recourse, key_of
-from brickwork.stochastic.shard import Step
 
 # Listing a box costs its points times the cuts so far. This much takes a few milliseconds.
 MOST_BOUNDS = 2**21
@@ -16,8 +15,8 @@ MOST_POINTS = 2**16
 # A pass over the scenarios is cut into steps, so that it can be left when the point is no longer the least.
 # A step has enough entries for each thread to outweigh Python's share of it.
 STEP_ENTRIES = 10_000
-# A round trip to a cluster takes as long as a step, so a round takes a step at this many of the least points.
-REMOTE_POINTS = 8
+# On a cluster, each shard's part of it must outweigh a round trip of a few milliseconds as well.
+REMOTE_STEP_ENTRIES = 90_000
 # Of the many cuts that are tight at a corner, one taken a little inside the box tells most about the other
 # points (Magnanti and Wong). Between 0.0001 and this, the larger distance saved passes.
 NUDGE = 0.02
@@ -53,8 +52,9 @@ class Listing:
         self.dropped = math.inf  # the least bound of a point that is no longer held
         self.seen = 0
         self.guessed: set[bytes] = set()
-        entries = self.search.program.matrix.nnz / self.search.workers.threads
-        self.step = min(math.ceil(recourse.groups * STEP_ENTRIES / (entries + 1)), recourse.groups)
+        wanted = recourse.remote_shards * REMOTE_STEP_ENTRIES or self.search.workers.threads * STEP_ENTRIES
+        share = wanted / (self.search.program.matrix.nnz + 1)
+        self.step = min(math.ceil(recourse.groups * share), recourse.groups)
 
     def run(self) -> float:
         """Offer the best solution in the box, and return a bound on its value."""
@@ -71,20 +71,9 @@ class Listing:
                 next_guess = GUESS_SPACING * recourse.passes
                 self._guess()
             else:
-                recourse.cut([self._next_step(each) for each in self._least_unfinished(index)])
+                self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
+                recourse.cut(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end)
         return self.dropped
-
-    def _least_unfinished(self, least: int) -> list[int]:
-        if not self.recourse.remote:
-            return [least]
-        unfinished = np.flatnonzero(self.groups_cut < self.recourse.groups)
-        order = np.argsort(self.total[unfinished], kind="stable")
-        return [int(index) for index in unfinished[order[:REMOTE_POINTS]]]
-
-    def _next_step(self, index: int) -> Step:
-        point, begin = self.points[:, index], int(self.groups_cut[index])
-        self.groups_cut[index] = end = min(begin + self.step, self.recourse.groups)
-        return point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end
 
     def _guess(self) -> None:
         """Try the point that does best on the first groups, so that a time limit finds a good solution."""

@@ -1,7 +1,6 @@
 """The engine's view of the scenarios: it asks the shards, sums their answers and keeps the cuts."""
 
 import math
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -9,16 +8,17 @@ import numpy as np
 from brickwork.model.arrays import Floats, Ints
 from brickwork.search.shards import Host
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic.blocks import Relaxed
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.layout import Layout
-from brickwork.stochastic.shard import Shard, Step
+from brickwork.stochastic.shard import Shard
 
 # More groups make each pass over the scenarios tell more, and the master slower. Their product with the
 # first stage's width is what a pass adds to the master.
 MOST_GROUPS = 32
 FEWEST_GROUPS = 8
 ENTRIES_PER_PASS = 1_000
+# Too many to list. Over linear scenarios, the time then goes into the master, once for each of many boxes.
+MANY_INTEGERS = 16
 # Solving integer scenarios at a point takes about as long as exploring this many boxes.
 BOXES_PER_POINT = 20
 
@@ -32,10 +32,13 @@ class Recourse:
         self.integer = layout.integer_recourse
         self.order = order  # the search's column at each position of the layout
         self.factor = factor  # what the layout multiplies its first stage by
-        self.shards = host.open([partial(Shard, part) for part in layout.split(host.places)])
-        self.remote = host.remote
+        parts = layout.split(host.places)
+        self.shards = host.open([partial(Shard, part) for part in parts])
+        self.remote_shards = len(parts) if host.remote else 0
         self.search = search
         wanted = ENTRIES_PER_PASS // (layout.first_columns + 1)
+        if not self.integer and np.count_nonzero(self.first.integer) >= MANY_INTEGERS:
+            wanted = FEWEST_GROUPS
         self.groups = min(max(wanted, FEWEST_GROUPS), MOST_GROUPS, self.blocks)
         self.rows = Cuts.of_rows(self.first)
         self.cuts = [self.rows]
@@ -52,13 +55,10 @@ class Recourse:
     def first_cost(self, point: Floats) -> float:
         return float(self.first.cost @ point) + self.first.offset
 
-    def cut(self, steps: Sequence[Step]) -> list[Cuts]:
-        """Take the cuts of all these steps in one round."""
+    def cut(self, point: Floats, begin: int, end: int) -> Cuts:
+        """Take cuts at `point` for a range of groups."""
         self.search.check()
-        answers = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups))
-        return [self._keep(begin, end, own) for (_, begin, end), *own in zip(steps, *answers, strict=True)]
-
-    def _keep(self, begin: int, end: int, answers: Sequence[Relaxed]) -> Cuts:
+        answers = self.shards.ask(partial(Shard.relax, point=point, begin=begin, end=end, groups=self.groups))
         constant = np.sum([answer.constant for answer in answers], axis=0)
         summed = Cuts(np.arange(begin, end), constant, np.sum([answer.slope for answer in answers], axis=0))
         cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
@@ -73,7 +73,7 @@ class Recourse:
         """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
         if self._last and self._last[0] == point.tobytes():
             return self._last[1]
-        [cuts] = self.cut([(point, 0, self.groups)])
+        cuts = self.cut(point, 0, self.groups)
         value = math.inf
         if len(cuts) == self.groups:
             value = self.first_cost(point) + float((cuts.constant + cuts.slope @ point).sum())
