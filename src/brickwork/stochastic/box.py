@@ -7,6 +7,7 @@ import numpy as np
 
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING
+from brickwork.stochastic.pseudocosts import Move
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,7 @@ class Box:
     lower: Floats
     upper: Floats
     bound: float = -math.inf
+    move: Move | None = None  # the branch that made it
 
     @property
     def points(self) -> float:
@@ -32,6 +34,15 @@ class Box:
         lower, upper = self.lower.copy(), self.upper.copy()
         upper[column], lower[column] = below, above
         return replace(self, upper=upper), replace(self, lower=lower)
+
+    def branch(self, column: int, value: float) -> tuple["Box", "Box"]:
+        """The parts below and above a fractional value."""
+        whole = math.floor(value)
+        below, above = self.split(column, whole, whole + 1)
+        return (
+            replace(below, move=Move(column, False, value - whole, self.bound)),
+            replace(above, move=Move(column, True, whole + 1 - value, self.bound)),
+        )
 
     def listed(self) -> Floats:
         """Its points as columns, with the last coordinate changing fastest."""

@@ -11,6 +11,7 @@ from brickwork.stochastic.box import Box
 from brickwork.stochastic.descent import descend
 from brickwork.stochastic.listing import Listing, can_list
 from brickwork.stochastic.master import Master, Suggestion
+from brickwork.stochastic.pseudocosts import PseudoCosts
 from brickwork.stochastic.recourse import Recourse, key_of
 from brickwork.stochastic.steps import bound_across_steps, polish
 from brickwork.stochastic.tables import Tables
@@ -21,6 +22,8 @@ ROUGH_GAP = 1e-4
 FRACTIONAL = 1e-7
 # A continuous range this narrow, relative to its values, is lost in the rows' tolerance.
 NARROWEST = 1e-11
+# A dive goes on while its bound is within this share of the gap from the least.
+DIVE = 0.5
 
 
 class Branching:
@@ -31,7 +34,9 @@ class Branching:
         self.integer = recourse.first.integer
         self.stepped = recourse.integer and (recourse.first.lower < recourse.first.upper)[~self.integer].any()
         self.master = Master(recourse)
+        self.pseudo_costs = PseudoCosts(len(self.integer))
         self.open: list[tuple[float, int, Box]] = []
+        self.dive: list[Box] = []  # open too, and next in turn: the master's basis suits them
         self.closed = math.inf  # the least bound of a box that needs no more work
         self.numbers = count()
         self.next_guess = 0.0  # solutions are tried ever more rarely, in passes over the scenarios
@@ -43,14 +48,15 @@ class Branching:
         else:
             small = can_list(whole, self.recourse)
         self._push(whole if small else self._start(whole))
-        while self.open and not self.search.done:
+        while (self.open or self.dive) and not self.search.done:
             self.recourse.spend(1)
-            self._explore(heapq.heappop(self.open)[2])
+            self._explore(self.dive.pop() if self.dive else heapq.heappop(self.open)[2])
             self.search.raise_bound(self._elsewhere)
 
     @property
     def _elsewhere(self) -> float:
-        return min(self.closed, self.open[0][0]) if self.open else self.closed
+        least = min(self.closed, self.open[0][0]) if self.open else self.closed
+        return min([least, *(box.bound for box in self.dive)])
 
     def _push(self, box: Box) -> None:
         heapq.heappush(self.open, (box.bound, -next(self.numbers), box))
@@ -86,7 +92,9 @@ class Branching:
         """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
         tried: set[bytes] = set()
         while (found := self.master.solve(box)) is not None:
-            box = box.bounded(found.bound)
+            if box.move:
+                self.pseudo_costs.learn(box.move, min(found.bound, self.search.best))
+            box = Box(box.lower, box.upper, max(box.bound, found.bound))
             if box.bound >= self.search.target:
                 self._close(box.bound)
                 break
@@ -113,8 +121,13 @@ class Branching:
         if box.bound >= self.search.target or not (halves := self._halves(box, point)):
             self._close(box.bound)
             return
+        least = min(self._elsewhere, box.bound)
+        promising = not self.recourse.integer and not box.bound - least > DIVE * (self.search.best - least)
         for half in halves:
-            self._push(half)
+            if promising and half.move and half.move.distance <= 0.5 and not self.dive:
+                self.dive.append(half)
+            else:
+                self._push(half)
 
     def _finish(self, box: Box) -> bool:
         """Solve a box outright, if it is small enough."""
@@ -162,8 +175,8 @@ class Branching:
         width = box.upper - box.lower
         fractional = self._fractional(point) & ((width <= 1) | (not self.recourse.integer))
         if fractional.any():
-            column = int(np.argmax(np.abs(point - np.rint(point)) * fractional))
-            return box.split(column, math.floor(point[column]), math.floor(point[column]) + 1)
+            column = self.pseudo_costs.choose(point, fractional)
+            return box.branch(column, point[column])
         # The relaxation will not close the gap, so boxes are halved until they can be solved outright.
         width = np.where(self.integer, width, width / (1 + np.abs(point)))
         if not self.recourse.integer or width.max() < NARROWEST:

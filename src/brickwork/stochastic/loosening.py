@@ -8,7 +8,7 @@ from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
 
 # Every denominator up to 16 divides one of these. One random number in 1,500 passes for such a fraction.
 DENOMINATORS = (3_600, 840, 660, 780)
-# Half a unit in the seventh decimal. A fraction with fewer digits misses a row by more than the checker allows.
+# Half a unit in the seventh decimal. With fewer digits, rows are missed by more than the checker allows.
 PRINTING_ERROR = 5.1e-8
 # From here on a bound's rounding error exceeds the simplex method's tolerance.
 HUGE = 1e9

@@ -19,9 +19,10 @@ SCALED_COST = 1e3
 # Stands in for a missing bound at first, and grows as needed. Beyond the last, the program may be unbounded.
 FIRST_RADIUS = 1e2
 LAST_RADIUS = 1e9
-# When the master has this many rows, those that its recent solutions did not lean on are removed.
-CROWDED_ROWS = 600
-RECENT_SOLVES = 30
+# A solve takes time in proportion to the rows. Once this many have been added, the cuts that recent solutions
+# did not lean on wait in a pool until a point violates them.
+CROWDED_ROWS = 100
+RECENT_SOLVES = 5
 # What each failure of HiGHS is followed by. A looser tolerance can weaken a bound, but never falsify it.
 TOLERANCES = (LP_TOLERANCE, 100 * LP_TOLERANCE, LP_TOLERANCE)
 
@@ -60,6 +61,7 @@ class Master:
         self.radius = FIRST_RADIUS
         self.scale = 0.0  # unknown before the first cut on costs
         self.cuts = recourse.rows[np.zeros(0, np.int64)]
+        self.pool = self.cuts
         self.used = np.zeros(0, np.int64)  # for each row, the last solve that leaned on it
         self.has_cut = np.zeros(groups, bool)
         self.solves = self.seen = 0
@@ -74,13 +76,18 @@ class Master:
     def solve(self, box: Box) -> Suggestion | None:
         """None if the box is proved to hold no solution."""
         self.recourse.search.check()
-        self._load_cuts()
+        self._thin_out()
+        if fresh := self.recourse.cuts[self.seen :]:
+            self.seen += len(fresh)
+            self._load(Cuts.joined(fresh))
         while True:
             anchor = np.clip(0.0, box.lower, box.upper)
             lower = np.where(np.isfinite(box.lower), box.lower, anchor - self.radius)
             upper = np.where(np.isfinite(box.upper), box.upper, anchor + self.radius)
             self._highs.changeColsBounds(self.width, self._first, lower, upper)
             if self._run():
+                if self._recall():
+                    continue
                 return self._suggestion(box, lower, upper)
             if self._refutes(box):
                 return None
@@ -145,16 +152,26 @@ class Master:
             constant + box.least(slope) > 0 for constant, slope in zip(cuts.constant, cuts.slope, strict=True)
         )
 
-    def _load_cuts(self) -> None:
-        if not (fresh := self.recourse.cuts[self.seen :]):
-            return
-        self.seen += len(fresh)
-        self._thin_out()
-        cuts = Cuts.joined(fresh)
+    def _recall(self) -> bool:
+        """Load each group's most violated cut from the pool, and tell whether there was any."""
+        if not len(pool := self.pool):
+            return False
+        point, costs = np.split(np.array(self._highs.getSolution().col_value), [self.width])
+        miss = (pool.constant + pool.slope @ point) / self.scale - costs[pool.group]
+        if not len(violated := np.flatnonzero(miss > LP_TOLERANCE)):
+            return False
+        ranked = violated[np.argsort(-miss[violated])]
+        chosen = np.zeros(len(pool), bool)
+        chosen[ranked[np.unique(pool.group[ranked], return_index=True)[1]]] = True
+        self.pool = pool[~chosen]
+        self._load(pool[chosen])
+        return True
+
+    def _load(self, cuts: Cuts) -> None:
         costly = cuts.group != FEASIBILITY_CUT
         if costly.any() and not self.scale:
             self._choose_scale(cuts[costly])
-        for group in np.setdiff1d(cuts.group[costly], np.flatnonzero(self.has_cut)).tolist():
+        for group in set(cuts.group[costly & ~self.has_cut[cuts.group]].tolist()):
             self.has_cut[group] = True
             self._highs.changeColCost(self.width + group, 1.0)
             self._highs.changeColBounds(self.width + group, -math.inf, math.inf)
@@ -182,6 +199,6 @@ class Master:
             return
         idle = (self.used < self.solves - RECENT_SOLVES) & (self.cuts.group != FEASIBILITY_CUT)
         self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+        self.pool = Cuts.joined([self.pool, self.cuts[idle]])
         self.cuts, self.used = self.cuts[~idle], self.used[~idle]
-        # The limit grows, so that cuts cannot be removed and found again for ever.
-        self.crowded = max(self.crowded + self.recourse.groups, 3 * len(self.cuts) // 2)
+        self.crowded = len(self.cuts) + CROWDED_ROWS

@@ -21,6 +21,10 @@ MOST_FIRST_ENTRIES = 2_000_000
 FEWEST_LINEAR_ENTRIES = 30_000
 # Linear scenarios leave HiGHS no gaps, so only their number slows it. Cuts need about a pass for each column.
 LINEAR_BLOCKS_PER_COLUMN = 2
+# But under an integer first stage HiGHS solves them all at each node. In locating 25 to 50 facilities, the
+# engine was ahead from a dozen scenarios on. With many more integers, the cuts of HiGHS may matter more.
+FEW_INTEGERS = 64
+BLOCKS_UNDER_INTEGERS = 12
 # With this many blocks, HiGHS's tree has more gaps to close at once than it can.
 MANY_BLOCKS = 30
 # With fewer, the engine wins only if it can go through the first stage's points.
@@ -57,7 +61,10 @@ def boxes_worth_trying(layout: Layout, tabulated: bool) -> float:
         return usual
     if not layout.integer_recourse:
         large = program.matrix.nnz >= FEWEST_LINEAR_ENTRIES / (10 if program.integer.any() else 1)
-        if not large or blocks < max(MANY_BLOCKS, LINEAR_BLOCKS_PER_COLUMN * width):
+        fewest = max(MANY_BLOCKS, LINEAR_BLOCKS_PER_COLUMN * width)
+        if width <= FEW_INTEGERS and program.integer[:width].all():
+            fewest = BLOCKS_UNDER_INTEGERS
+        if not large or blocks < fewest:
             raise Stalled("the scenarios are linear and few")
         return usual
     # Each point solves every subtree afresh, which pays only if the subtrees are out of HiGHS's reach too.
