@@ -83,9 +83,18 @@ private:
     std::vector<Signs> signs;
 };
 
-void heed_signals() {
-    if (PyErr_CheckSignals()) throw nb::python_error();
-}
+// Now and then calls into Python, which raises at the time limit or after Ctrl-C.
+struct Pulse {
+    const nb::callable& check;
+    u64 steps = 0;
+
+    // A step scans the set at worst, in under a millisecond.
+    static constexpr u64 steps_between_checks = 1024;
+
+    void step() {
+        if (steps++ % steps_between_checks == 0) check();
+    }
+};
 
 // Subtracts members that lie below `sum` until none does. Tells whether anything is left.
 bool reduce(const Vectors& set, std::vector<i64>& sum) {
@@ -104,20 +113,23 @@ bool reduce(const Vectors& set, std::vector<i64>& sum) {
     return false;
 }
 
-auto graver_complete(InMatrix<i64> basis, i64 active, i64 most) {
+auto graver_complete(InMatrix<i64> basis, i64 active, i64 most, nb::callable check) {
+    Pulse pulse{check};
     Vectors set(basis, active, most);
     std::vector<i64> sum(set.width), minimal;
     for (i64 first = 0; first < set.size(); ++first) {
-        heed_signals();
         for (i64 second = 0; second < first; ++second)
             for (const i64 sign : {1, -1}) {
+                pulse.step();
                 if (!set.conflict(first, sign, second, active)) continue;
                 set.combine(first, sign, second, sum);
                 if (reduce(set, sum)) set.add(sum.data());
             }
     }
-    for (i64 k = 0; k < set.size(); ++k)
+    for (i64 k = 0; k < set.size(); ++k) {
+        pulse.step();
         if (!set.below(set[k], k).second) minimal.insert(minimal.end(), set[k], set[k] + set.width);
+    }
     return to_numpy(std::move(minimal));
 }
 
@@ -126,7 +138,8 @@ struct Member {
     i64 index, turn;
 };
 
-auto graver_lift(InMatrix<i64> given, i64 column, i64 most) {
+auto graver_lift(InMatrix<i64> given, i64 column, i64 most, nb::callable check) {
+    Pulse pulse{check};
     Vectors set(given, column + 1, most);
     std::map<i64, std::vector<Member>> by_norm;
     std::map<i64, std::vector<std::pair<i64, i64>>> pending;  // pairs of norms, by their sum
@@ -148,12 +161,13 @@ auto graver_lift(InMatrix<i64> given, i64 column, i64 most) {
         const i64 known = set.size();
         for (const auto& [norm, other] : pairs)
             for (const Member& f : by_norm[norm]) {
-                heed_signals();
+                pulse.step();
                 for (const Member& g : by_norm[other]) {
                     if (&f == &g) break;
                     const i64 sign = -f.turn * g.turn;
                     const bool clash = (f.signs.plus & g.signs.plus) | (f.signs.minus & g.signs.minus);
                     if (clash && (column <= 64 || set.conflict(f.index, sign, g.index, column))) continue;
+                    pulse.step();
                     set.combine(f.index, sign, g.index, sum);
                     if (!set.below(sum.data()).second) set.add(sum.data());
                 }
@@ -166,9 +180,9 @@ auto graver_lift(InMatrix<i64> given, i64 column, i64 most) {
 }  // namespace
 
 KERNEL(module) {
-    module.def("graver_complete", graver_complete, "basis"_a, "active"_a, "most"_a,
+    module.def("graver_complete", graver_complete, "basis"_a, "active"_a, "most"_a, "check"_a,
                "From a lattice basis, the rows that are conformally minimal on the first `active` columns, where\n"
                "the lattice must project one to one. Raises OverflowError beyond `most` rows or 40 bits.");
-    module.def("graver_lift", graver_lift, "given"_a, "column"_a, "most"_a,
+    module.def("graver_lift", graver_lift, "given"_a, "column"_a, "most"_a, "check"_a,
                "From the rows that are minimal on the columns before `column`, those that are minimal with it.");
 }

@@ -95,3 +95,11 @@ def test_steps_without_comparisons_heed_the_limit():
         with stopped_by(stop), pytest.raises(Stopped):
             step()
     heed_limit()  # the limit ends with its run
+
+
+def test_a_graver_basis_out_of_reach():
+    with pytest.raises(InputError, match=r"out of reach within 0\.05 seconds"):
+        theory.graver_basis([[1, 10**6, 10**6 + 1]], time_limit=0.05)  # a million pairs
+    with pytest.raises(InputError, match="out of reach within"):
+        theory.conformal_decomposition([[1, 2, 1]], [5, -2, -1], time_limit=0)
+    assert len(theory.graver_basis([[1, 2, 1]], time_limit=None)) == 4

@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from brickwork._kernels import graver_complete, graver_lift
+from brickwork._kernels import Stopped, graver_complete, graver_lift
 from brickwork.model.errors import InputError
 from brickwork.structure.treedepth import dual_forest
+from brickwork.theory.exact.limit import heed_limit, stopped_after
 from brickwork.theory.exact.rationals import integer_rows, rational_vector, whole
 from brickwork.theory.exact.results import OutOfReach
 from brickwork.theory.lattice.kernel import kernel_basis
@@ -17,39 +18,54 @@ from brickwork.theory.lattice.kernel import kernel_basis
 MOST_VECTORS = 200_000
 # Thm 1.6's bound has 2**depth factors. From this depth on it has millions of digits.
 MOST_DEPTH = 20
+# Nothing foretells the size of a basis. Those of some thousand pairs take a small part of this time.
+PATIENCE_SECONDS = 30.0
 
 
-def graver_basis(matrix: "ArrayLike | sparse.sparray[Any, Any]") -> NDArray[np.int64]:
+def graver_basis(
+    matrix: "ArrayLike | sparse.sparray[Any, Any]", *, time_limit: float | None = PATIENCE_SECONDS
+) -> NDArray[np.int64]:
     """The conformally minimal vectors of an integer matrix's kernel (§1.2.2).
 
     Returns one row for each pair g, -g: the one whose first nonzero is positive, in order of 1-norm.
+    Raises `InputError` if that takes more than `time_limit` seconds; `None` sets no limit.
 
     >>> graver_basis([[1, 2, 1]]).tolist()
     [[1, 0, -1], [0, 1, -2], [1, -1, 1], [2, -1, 0]]
     """
-    rows, width = _read(matrix)
-    basis, order = kernel_basis(rows, width)
-    if not basis:
-        return np.zeros((0, width), np.int64)
     try:
-        vectors = np.ascontiguousarray(np.array(basis, np.int64)[:, order])
-        vectors = graver_complete(vectors, len(basis), MOST_VECTORS).reshape(-1, width)
-        for column in range(len(basis), width):
-            # A column with many zeros makes few pairs, so the large sets come as late as they can.
-            best = column + int(np.argmin(np.count_nonzero(vectors[:, column:], axis=0)))
-            vectors[:, [column, best]] = vectors[:, [best, column]]
-            order[column], order[best] = order[best], order[column]
-            vectors = graver_lift(vectors, column, MOST_VECTORS).reshape(-1, width)
+        with stopped_after(time_limit):
+            return _project_and_lift(*_read(matrix))
+    except Stopped:
+        raise OutOfReach(
+            f"the Graver basis is out of reach within {time_limit:g} seconds; give a longer time_limit"
+        ) from None
     except OverflowError:
         raise OutOfReach(
             f"the Graver basis is out of reach: it has over {MOST_VECTORS:,} pairs, or entries over 2**40"
         ) from None
+
+
+def _project_and_lift(rows: list[tuple[int, ...]], width: int) -> NDArray[np.int64]:
+    basis, order = kernel_basis(rows, width)
+    if not basis:
+        return np.zeros((0, width), np.int64)
+    vectors = np.ascontiguousarray(np.array(basis, np.int64)[:, order])
+    vectors = graver_complete(vectors, len(basis), MOST_VECTORS, heed_limit).reshape(-1, width)
+    for column in range(len(basis), width):
+        # A column with many zeros makes few pairs, so the large sets come as late as they can.
+        best = column + int(np.argmin(np.count_nonzero(vectors[:, column:], axis=0)))
+        vectors[:, [column, best]] = vectors[:, [best, column]]
+        order[column], order[best] = order[best], order[column]
+        vectors = graver_lift(vectors, column, MOST_VECTORS, heed_limit).reshape(-1, width)
     found = vectors[:, np.argsort(order)]
     found *= np.sign(found[np.arange(len(found)), np.argmax(found != 0, axis=1)])[:, None]
     return np.ascontiguousarray(found[np.lexsort([*found.T[::-1], np.abs(found).sum(axis=1)])])
 
 
-def conformal_decomposition(matrix: ArrayLike, vector: ArrayLike) -> list[tuple[int, tuple[int, ...]]]:
+def conformal_decomposition(
+    matrix: ArrayLike, vector: ArrayLike, *, time_limit: float | None = PATIENCE_SECONDS
+) -> list[tuple[int, tuple[int, ...]]]:
     """A kernel vector as a sum of Graver elements in its own orthant: pairs of a count and an element.
 
     >>> conformal_decomposition([[1, 2, 1]], [5, -2, -1])
@@ -63,7 +79,7 @@ def conformal_decomposition(matrix: ArrayLike, vector: ArrayLike) -> list[tuple[
         raise InputError("vector is not in the kernel of matrix")
     # Elements below the vector are 0 wherever it is, so the other columns can go.
     support = np.flatnonzero(rest)
-    narrow = graver_basis(np.array(rows, object).reshape(len(rows), width)[:, support])
+    narrow = graver_basis(np.array(rows, object).reshape(len(rows), width)[:, support], time_limit=time_limit)
     basis = np.zeros((len(narrow), width), np.int64)
     basis[:, support] = narrow
     parts = []

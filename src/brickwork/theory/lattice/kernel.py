@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from brickwork.theory.exact.limit import heed_limit
+
 
 def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> tuple[list[list[int]], list[int]]:
     """The basis, and an order of the columns in which it is triangular, with a small diagonal."""
@@ -27,6 +29,7 @@ def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> tuple[list[list[i
 def _take_pivot(vectors: list[list[int]], position: int) -> list[int]:
     """Run Euclid's algorithm until one vector at most is nonzero at `position`, and remove that one."""
     while live := [k for k, vector in enumerate(vectors) if vector[position]]:
+        heed_limit()
         smallest = min(live, key=lambda k: (abs(vectors[k][position]), sum(map(abs, vectors[k]))))
         if len(live) == 1:
             return vectors.pop(smallest)
