@@ -26,6 +26,8 @@ CORE_GROWTH = 2
 # Rounds of new points between two cores, and the entries that one round may add for each shape.
 PRICING_ROUNDS = 4
 ENTRIES_EACH = 10
+# Where shapes lie thousands deep, fewer entries than this leave most of the plane without a row.
+LEAST_ENTRIES = 10**6
 # The work that a core gets for each of its conflicts, in the unit of `proof.Steps`.
 CORE_WORK = 200
 # At the largest size, the search gives up after this many cores without a gain.
@@ -55,7 +57,7 @@ def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: W
     """Add a round of points that the fractional choice overfills, and move the prices. Returns the work."""
     relaxation.drop_idle_rows()
     relaxation.add_new(layout.group_rows())
-    entries = ENTRIES_EACH * len(layout)
+    entries = max(ENTRIES_EACH * len(layout), LEAST_ENTRIES)
     relaxation.add_new(layout.crowded_rows(relaxation.x, 1 + CLIQUE_VIOLATION, entries, workers))
     if math.isinf(relaxation.bound):
         relaxation.x = np.zeros(len(layout))

@@ -17,6 +17,10 @@ from brickwork.packing.rows import Rows
 STIFFNESS = 0.2
 UPDATES = 48
 SWEEPS = 2
+# Sweeps crawl where many vertices contend for a row, so beyond this many, which maps seldom have, the penalty
+# falls in proportion. A vertex contends unless it loses the given share of its weight at the best prices.
+FEW_CONTENDERS = 10
+HOPELESS_LOSS = 0.3
 # The point is only roughly feasible, so smaller violations are noise.
 CLIQUE_VIOLATION = 0.02
 CUT_VIOLATION = 0.05
@@ -82,11 +86,16 @@ class Relaxation:
         """Move the prices, and stop early at a bound below `enough`. Returns the work done."""
         bound, profit, self.x, self.prices = _kernels.price_rows(
             *(*self.rows.arrays, self.weight, self.x, self.prices),
-            *(STIFFNESS, updates, SWEEPS, enough, workers),
+            *(self._stiffness(), updates, SWEEPS, enough, workers),
         )
         if bound < self.bound:
             self.bound, self.profit = bound, profit
         return updates * SWEEPS * (len(self.rows.members) + len(self.weight))
+
+    def _stiffness(self) -> float:
+        contending = (self.profit > -HOPELESS_LOSS * self.weight)[self.rows.members]
+        contenders = int(np.count_nonzero(contending)) / max(int(self.rows.limit.sum()), 1)
+        return STIFFNESS / max(contenders / FEW_CONTENDERS, 1)
 
     @property
     def appeal(self) -> Floats:
