@@ -2,8 +2,8 @@
 Hot loops on flat arrays. This stub is made by `python -m nanobind.stubgen`.
 """
 
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import numpy
 from numpy.typing import NDArray
@@ -74,6 +74,7 @@ def graver_complete(
     basis: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
     active: int,
     most: int,
+    check: Callable,
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
     """
     From a lattice basis, the rows that are conformally minimal on the first `active` columns, where
@@ -84,6 +85,7 @@ def graver_lift(
     given: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
     column: int,
     most: int,
+    check: Callable,
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
     """
     From the rows that are minimal on the columns before `column`, those that are minimal with it.
@@ -94,7 +96,7 @@ def list_points(
     bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
     most_points: int,
     workers: Workers,
-) -> tuple[tuple, Annotated[NDArray[numpy.uint8], dict(shape=(None,))]]:
+) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.uint8], dict(shape=(None,))]]:
     """
     The arrays of a table of the bricks that have at most `most_points` points, and which those are.
     """
@@ -401,7 +403,7 @@ def points_within(
     allowance: float,
     most_points: int,
     workers: Workers,
-) -> tuple[tuple, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
     """
     The arrays of a table of each brick's points within `allowance` of its cheapest, and for each brick
     the allowance below which none is missing. Only for bricks that `count_states` accepts.

@@ -12,7 +12,7 @@ struct TableArrays {
 };
 
 // Joins the chunks' arrays into the tuple that `Table.from_kernel` takes.
-inline nb::tuple joined(std::vector<TableArrays>& chunks) {
+inline nb::typed<nb::tuple, nb::any, nb::ellipsis> joined(std::vector<TableArrays>& chunks) {
     auto join = [&]<class T>(std::vector<T> TableArrays::* part) {
         std::vector<T> all;
         without_gil([&] {

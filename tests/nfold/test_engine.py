@@ -107,15 +107,20 @@ def test_a_relaxation_with_large_bricks_still_has_prices():
     assert min(result.prices.values()) < 0
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_rolls_that_were_cut_without_waste_are_put_together_again(seed):
+@pytest.mark.parametrize(("seed", "turned"), [(0, False), (1, False), (2, True)])
+def test_rolls_that_were_cut_without_waste_are_put_together_again(seed, turned):
     rng = np.random.default_rng(seed)
     widths, pieces = rng.choice(np.arange(20, 130), 12, replace=False), []
     while len(pieces) < 9:
         pattern = rng.poisson(0.7, len(widths))
         if 598 <= pattern @ widths <= 600:
             pieces.append(pattern)
-    result = brickwork.solve(made.cutting_stock(widths, np.sum(pieces, axis=0), 14, 600))
+    program = made.cutting_stock(widths, np.sum(pieces, axis=0), 14, 600)
+    if turned:
+        program = program._with(
+            matrix=-program.matrix, row_lower=-program.row_upper, row_upper=-program.row_lower
+        )
+    result = brickwork.solve(program)
     assert (result.status, result.objective, result.method) == ("optimal", 9, "n-fold")
 
 
@@ -182,3 +187,10 @@ def test_far_bounds_cost_the_near_vertices_no_digits(far):
     result = brickwork.solve(near._with(lower=np.tile([0, -far, 0], 20)), gap=0)
     assert result.objective == pytest.approx(20 * (1 - 18.9) - 155, abs=1e-9)
     assert result.bound == pytest.approx(result.objective, abs=1e-6)
+
+
+def test_a_row_of_large_entries_with_continuous_columns_is_met_exactly():
+    program = Program([3, 5, 1], [[2e5, 7e5, 1.3e5], [1, 1, -1]], [7.12e6, 0], np.inf, 0, 20, [1, 1, 0])
+    result = brickwork.solve(program, method="highs")
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(made.highs_optimum(program))

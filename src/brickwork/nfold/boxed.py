@@ -51,7 +51,7 @@ class BoxedProgram:
     def add_sums(self, limits: Floats, starts: Ints, columns: Ints) -> Ints:
         """Limit the sum of each slice of `columns`. Returns the new sums' numbers."""
         first = self._program.rows - len(self._linking)
-        entries = sparse.csr_array(
+        entries: Matrix = sparse.csr_array(
             (np.ones(len(columns)), columns + self._first, starts), shape=(len(limits), self._program.columns)
         )
         self._program.add_rows(np.full(len(limits), -np.inf), limits, entries)

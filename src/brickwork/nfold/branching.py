@@ -17,12 +17,18 @@ from brickwork.search.highs_referee import highs_noise
 
 # Beyond this many options, blending every point of every pattern is left to the last core.
 MOST_BLENDS = 5_000
+# Far vertices make entries this many times a row's typical one, and HiGHS has then cut off the optimum.
+LARGEST_CHANGE = 1e5
+UNPROVING_NODES = 300
 
 
-def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> bool:
-    """Search the core within a number of nodes, and tell whether they were enough."""
+def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> None:
+    """Search the core within a number of nodes."""
     search, reference = catalog.search, core.anchor.reference
     options, allowance = _with_blends(core, limited=nodes is not None)
+    usage = reference.changes(options)[1]
+    if (np.abs(usage.data) > LARGEST_CHANGE * catalog.linking.scale[usage.indices]).any():
+        allowance = -math.inf
     origin = reference.cost + search.program.offset
     ceiling = core.pricing.bound + allowance
 
@@ -32,19 +38,18 @@ def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> bool:
     def proved(bound: float) -> None:
         search.raise_bound(min(origin + bound - highs_noise(bound, search.step), ceiling))
 
-    answer = run_highs(
+    run_highs(
         _program(core, options, catalog),
         search,
         absolute_gap=0.9 * search.tolerance(min(abs(core.pricing.bound), abs(search.best))),
         cutoff=search.target - origin,
-        node_limit=nodes,
+        node_limit=nodes if nodes or allowance > 0 else UNPROVING_NODES,
         presolve=False,
         on_solution=found,
         on_bound=proved,
         until=lambda: search.done,
     )
     search.check()
-    return answer.finished
 
 
 def _with_blends(core: Core, limited: bool) -> tuple[Ints, float]:
@@ -81,7 +86,7 @@ def _program(core: Core, options: Ints, catalog: Catalog) -> Program:
     lower, upper = (_snapped(side - reference.usage, catalog) for side in (linking.lower, linking.upper))
     return Program(
         np.concatenate([cost, np.zeros(patterns)]),
-        sparse.hstack([sparse.vstack([usage.T, by_kind, by_pattern]), counts]),
+        sparse.hstack([sparse.vstack([usage.T, by_kind, by_pattern]), counts], format="csr"),
         np.concatenate([lower, np.full(len(kind_leaders), -math.inf), np.zeros(patterns)]),
         np.concatenate([upper, table.count[kinds[kind_leaders]], np.zeros(patterns)]),
         upper=table.count[np.concatenate([kinds, kinds[pattern_leaders]])],

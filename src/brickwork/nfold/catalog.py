@@ -22,7 +22,8 @@ MOST_LISTED_POINTS = 200_000
 LONG_LISTS_PER_COLUMN = 200
 # At about 100 bytes a point, the table stays within a few GiB.
 LARGEST_TABLE = 40_000_000
-SIZE_SAMPLE = 64
+# These many bricks show whether listing the others is futile, or would fill the memory.
+SAMPLE = 16
 # One thread's table of doubles takes 160 MB at this size, and a pass over all bricks a few seconds.
 MOST_STATES = 20_000_000
 MOST_STATES_IN_ALL = 5e9
@@ -47,7 +48,7 @@ class Catalog:
         self.listed_kinds = self.table.kinds
         self.programmed_kinds: Ints = self.listed_kinds + np.arange(len(self.programmed))
         self.opaque = OpaqueBricks(self.blocks, self.twins, rest, search)
-        self._priced_at: Floats | None = None
+        self._priced_at = np.full(1, np.nan)
 
     @property
     def all_listed(self) -> bool:
@@ -94,7 +95,7 @@ class Catalog:
     def keep_programmed(self, kept: Flags) -> None:
         """Stop pricing the others, and price these afresh."""
         self.programmed, self.programmed_kinds = self.programmed[kept], self.programmed_kinds[kept]
-        self._priced_at = None
+        self._priced_at = np.full(1, np.nan)
 
     def _add_cheaper(self, found: Table, kinds: Ints, prices: Floats) -> None:
         if not found.sizes.all():
@@ -124,10 +125,15 @@ class Catalog:
 
     def _listed(self, bricks: Ints, most_points: int) -> tuple[Table, Ints]:
         """The table of the bricks that are small enough, and the other bricks."""
-        if len(bricks) * most_points > LARGEST_TABLE:
-            sample = np.ascontiguousarray(bricks[:: max(len(bricks) // SIZE_SAMPLE, 1)])
-            points = list_points(self.blocks, sample, most_points, self.workers)[0][2].sum()
-            if int(points) * len(bricks) > LARGEST_TABLE * len(sample):
+        tried = np.ones(len(bricks), bool)
+        if len(bricks) > 4 * SAMPLE:
+            sample = np.ascontiguousarray(bricks[:: len(bricks) // SAMPLE])
+            arrays, listed = list_points(self.blocks, sample, most_points, self.workers)
+            if not listed.any():
+                widths = np.diff(self.blocks.starts)
+                tried = widths[bricks] < widths[sample].min()
+            elif int(arrays[2].sum()) * len(bricks) > LARGEST_TABLE * len(sample):
                 most_points = max(LARGEST_TABLE // len(bricks), 2)
-        arrays, listed = list_points(self.blocks, bricks, most_points, self.workers)
-        return Table.from_kernel(arrays, self.blocks, self.twins), bricks[listed == 0]
+        arrays, listed = list_points(self.blocks, bricks[tried], most_points, self.workers)
+        tried[tried] = listed
+        return Table.from_kernel(arrays, self.blocks, self.twins), bricks[~tried]

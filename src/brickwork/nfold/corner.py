@@ -60,7 +60,7 @@ class _Residues:
             rest[:, row + 1 :] = (
                 rest[:, row + 1 :] - np.outer(times, self._basis[row, row + 1 :])
             ) % self.count
-        return np.ravel_multi_index(tuple(rest.T), self.shape)
+        return np.asarray(np.ravel_multi_index(tuple(rest.T), self.shape))
 
     def minus(self, residue: int) -> Ints:
         """Each residue, less this one."""

@@ -100,21 +100,22 @@ def _residual(catalog: Catalog, fixed: _Fixed) -> Catalog:
 
 
 def _useful_upper(catalog: Catalog) -> Floats:
-    """No integer column needs to do more than fill a row that only counts upwards."""
+    """No integer column needs to do more than fill a row that only counts one way."""
     blocks, linking = catalog.blocks, catalog.linking
     entries = blocks.linking.tocoo()
     columns, rows = entries.coords
-    counting = np.bincount(rows, (entries.data < 0) | (blocks.lower[columns] < 0), len(linking)) == 0
+    sign = np.where(np.bincount(rows, entries.data, len(linking)) < 0, -1, 1)
+    lower, upper = np.sort(sign * np.array([linking.lower, linking.upper]), axis=0)[:, rows]
+    size = sign[rows] * entries.data
+    counting = np.bincount(rows, (size < 0) | (blocks.lower[columns] < 0), len(linking)) == 0
     most = np.where(
-        np.isfinite(linking.upper[rows]),
-        np.floor(linking.upper[rows] / entries.data + INTEGRALITY),
-        np.ceil(linking.lower[rows] / entries.data - INTEGRALITY),
+        np.isfinite(upper), np.floor(upper / size + INTEGRALITY), np.ceil(lower / size - INTEGRALITY)
     )
-    covers_more = np.isinf(linking.upper[rows]) & (np.diff(blocks.linking.indptr)[columns] > 1)
+    covers_more = np.isinf(upper) & (np.diff(blocks.linking.indptr)[columns] > 1)
     limited = counting[rows] & blocks.integer[columns] & ~covers_more
-    upper = blocks.upper.copy()
-    np.minimum.at(upper, columns[limited], np.maximum(most, blocks.lower[columns])[limited])
-    return upper
+    useful = blocks.upper.copy()
+    np.minimum.at(useful, columns[limited], np.maximum(most, blocks.lower[columns])[limited])
+    return useful
 
 
 def _joined(steps: list[_Fixed], table: Table) -> Choice:

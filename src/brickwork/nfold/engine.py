@@ -42,7 +42,7 @@ def _carried_over(decomposition: Decomposition, substitution: Substitution) -> D
     source, row_blocks = substitution.source, decomposition.row_blocks.copy()
     totals = np.zeros(len(source.cost))
     totals[substitution.columns[row_blocks[substitution.rows] == LINKING]] = 1
-    row_blocks[abs(source.matrix) @ totals > 0] = LINKING
+    row_blocks[np.asarray(abs(source.matrix) @ totals) > 0] = LINKING
     return detect(substitution.program, row_blocks)
 
 

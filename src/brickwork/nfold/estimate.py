@@ -27,7 +27,7 @@ def estimate_prices(
 
     def evaluate(prices: Floats) -> tuple[float, Floats, float]:
         cost, usage = sums(prices)
-        return cost, usage, cost + prices @ (linking.priced_limits(prices) - usage)
+        return cost, usage, cost + float(prices @ (linking.priced_limits(prices) - usage))
 
     centre, radius, step = np.zeros(len(linking)), 1.0, 1.0
     first_cost, first_usage, best = evaluate(centre)

@@ -50,7 +50,7 @@ class LinkingRows:
     @property
     def favoured(self) -> Floats:
         """-1 where using less of the row never hurts, 1 where using more never does, and otherwise 0."""
-        return np.isinf(self.upper).astype(float) - np.isinf(self.lower)
+        return np.subtract(np.isinf(self.upper), np.isinf(self.lower), dtype=np.float64)
 
     @property
     def tolerance(self) -> Floats:

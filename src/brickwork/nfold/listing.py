@@ -39,7 +39,7 @@ class Listing:
 
     @property
     def applies(self) -> bool:
-        return not self._spent and np.count_nonzero(self._watched) <= MOST_ROWS
+        return not self._spent and int(self._watched.sum()) <= MOST_ROWS
 
     @property
     def promising(self) -> bool:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.boxed import BoxedProgram
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
@@ -15,8 +16,8 @@ from brickwork.search.state import Stalled
 FIRST_MOVES = 100
 MOVES_PER_ROW = 30
 BATCH_GROWTH = 4
-# A move must gain this share of a typical cost to enter.
-LEAST_GAIN = 1e-11
+# A move must gain this share of a typical cost to enter: the simplex method would ignore less.
+LEAST_GAIN = LP_TOLERANCE
 RADIUS_GROWTH = 4
 # Beyond this multiple of the typical price, costs drown in the rounding of priced usage.
 LARGEST_RADIUS = 1e9
@@ -88,8 +89,7 @@ class Master:
     def _accept(self, pricing: Pricing) -> None:
         """Make these the best prices so far, and the centre of the box."""
         self.pricing, search = pricing, self.catalog.search
-        # Prices that run away would make much of a row that is missed only within its tolerance.
-        bound = pricing.bound - np.abs(pricing.prices) @ self.catalog.linking.tolerance
+        bound = pricing.tolerant_bound
         if self.radius >= 1 and bound > self.catalog.dearest:
             search.raise_bound(math.inf)
             raise NoFinitePrices(rays_pay=False)

@@ -81,7 +81,7 @@ class Penalties:
         """A unit vector for each way in which a sum may be made up, and the least that one unit costs."""
         pieces = np.flatnonzero(self.length > 0)
         sides, first = np.unique(np.searchsorted(self.starts, pieces, side="right") - 1, return_index=True)
-        return np.kron(np.eye(len(self.rows)), [[1.0], [-1.0]])[sides], self.slope[pieces[first]]
+        return np.kron(np.eye(len(self.rows)), [[1], [-1]]).astype(float)[sides], self.slope[pieces[first]]
 
     def fill(self, total: Floats) -> tuple[Ints, Floats]:
         """The slack moves and amounts that meet the targets most cheaply after a change of `total`."""

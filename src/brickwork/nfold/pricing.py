@@ -25,6 +25,7 @@ class Pricing:
     reduced: Floats
     best: Ints  # each kind's cheapest option; a ray's is to stay
     bound: float  # with the objective's constant; -inf if a ray pays
+    tolerant_bound: float  # holds also for rows missed within their tolerance, which runaway prices magnify
 
     @classmethod
     def at(cls, prices: Floats, catalog: Catalog) -> Self:
@@ -40,7 +41,14 @@ class Pricing:
         noise = ROUNDING * ((table.finite_count * size).sum() + np.abs(limits).sum())
         noise += np.abs(prices) @ catalog.linking.noise
         bound = -np.inf if paying.any() else value - noise - catalog.opaque.shortfall
-        return cls(table, prices, reduced, best, float(bound))
+        return cls(
+            table,
+            prices,
+            reduced,
+            best,
+            float(bound),
+            float(bound - np.abs(prices) @ catalog.linking.tolerance),
+        )
 
     def cheapest_moves(self, base: Ints, most: int, below: float = np.inf) -> tuple[Ints, float]:
         """Up to `most` options beside `base` that cost less than `below`, and a floor for any other."""

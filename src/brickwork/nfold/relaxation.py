@@ -6,13 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from brickwork._kernels import sum_cheapest
+from brickwork._kernels import Workers, reduced_costs, sum_cheapest
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.catalog import Catalog
+from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.estimate import estimate_prices
 from brickwork.nfold.master import Master
+from brickwork.nfold.pricing import Pricing
+from brickwork.nfold.solution import columns_of
 from brickwork.search.highs import run_highs
 from brickwork.search.rays import is_improving_ray, ray_program
 from brickwork.search.state import Search, Stalled
@@ -27,8 +30,24 @@ def start_master(catalog: Catalog) -> Master:
     few_options = catalog.all_listed and len(table.cost) <= FEW_OPTIONS
     if few_options or not 0 < FEW_KINDS_PER_ROW * len(linking) < table.kinds:
         return Master(catalog, np.zeros(len(linking)), radius=1.0)
-    sums = partial(cheapest_sums, catalog)
+    sums = partial(_reported_sums, catalog)
     return Master(catalog, *estimate_prices(sums, linking, catalog.cost_scale, len(catalog.blocks.cost)))
+
+
+def _reported_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
+    """Rounds can take seconds, so a time limit that falls among them should find what they have shown."""
+    cost, usage = cheapest_sums(catalog, prices)
+    table, search = catalog.table, catalog.search
+
+    def build() -> Floats:
+        cheapest = Reference.of(table, reduced_costs(table, prices, Workers(1))[1])
+        return columns_of(Choice(cheapest, np.zeros(0, int), np.zeros(0)), catalog.blocks, catalog.twins)
+
+    if not len(table.rays) and not catalog.linking.missed(usage).any():
+        search.offer(cost + search.program.offset, build)
+    if not catalog.all_listed:
+        search.raise_bound(Pricing.at(prices, catalog).tolerant_bound)
+    return cost, usage
 
 
 def cheapest_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
@@ -69,6 +88,6 @@ def _has_improving_ray(catalog: Catalog) -> bool:
     if amounts is None:
         return False
     direction = np.empty(len(catalog.blocks.cost))
-    direction[catalog.blocks.order] = table.points[steps].T @ amounts
+    direction[catalog.blocks.order] = np.asarray(table.points[steps].T @ amounts)
     size = np.abs(direction).max()
     return bool(size) and is_improving_ray(ray_program(catalog.search.program), direction / size)

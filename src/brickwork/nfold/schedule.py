@@ -20,6 +20,8 @@ MOVES_PER_COLUMN = 4
 LISTED_MOVES = 2_048  # a list passes over this many in milliseconds
 # A core that cannot prove the optimum is searched for solutions, which come early or not at all.
 CORE_NODES = 300
+# A program this small is no harder for HiGHS than its core, and there HiGHS may use its presolve.
+FEW_COLUMNS = 60
 
 
 def search_cores(cores: Cores, master: Master) -> None:
@@ -41,7 +43,8 @@ def search_cores(cores: Cores, master: Master) -> None:
         if not (generated or core.exhaustive) and GROWTH * moves <= most_moves:
             larger = cores.of_size(GROWTH * moves)
             core = larger if larger.exhaustive else core
-        branch_on(core, catalog, None if core.exhaustive and core.allowance >= cores.gap else CORE_NODES)
+        decisive = core.exhaustive and core.allowance >= cores.gap and len(catalog.blocks.cost) > FEW_COLUMNS
+        branch_on(core, catalog, None if decisive else CORE_NODES)
         if core.exhaustive:
             return
         if generated and moves == first and not search.done:

@@ -34,7 +34,7 @@ def columns_of(choice: Choice, blocks: Blocks, twins: Twins) -> Floats:
         shared = np.flatnonzero(np.repeat(table.twinned, table.sizes) & (weights > 0))
         values += _dealt(shared, weights[shared], table, blocks, twins)
         weights[shared] = 0
-    values += table.points.T @ weights
+    values += np.asarray(table.points.T @ weights)
     np.rint(values, out=values, where=blocks.integer)
     x = np.empty_like(values)
     x[blocks.order] = values

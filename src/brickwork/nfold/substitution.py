@@ -45,10 +45,11 @@ class Substitution:
         kept = np.ones(len(source.cost))
         kept[columns] = 0
         rest = source.matrix @ sparse.diags_array(kept)
-        constant, formula = source.row_lower[rows] / pivots, sparse.diags_array(-1 / pivots) @ rest[rows]
+        constant = source.row_lower[rows] / pivots
+        formula = sparse.csr_array(sparse.diags_array(-1 / pivots) @ rest[rows])
         others = np.ones(len(source.row_lower))
         others[rows] = 0
-        uses = sparse.diags_array(others) @ source.matrix[:, columns]
+        uses = sparse.csr_array(sparse.diags_array(others) @ source.matrix[:, columns])
         row_lower, row_upper = (side - uses @ constant for side in (source.row_lower, source.row_upper))
         row_lower[rows], row_upper[rows] = _implied_limits(source, rest[rows], rows, columns, pivots)
         cost = sparse.csr_array([source.cost * kept]), sparse.csr_array([source.cost[columns]])

@@ -69,7 +69,8 @@ class Table:
         """The options that share their pattern with another. Such options are neighbours."""
         same = self.pattern[1:] == self.pattern[:-1]
         same[self.starts[1:-1] - 1] = False
-        return np.append(same, False) | np.append(False, same)
+        blends: Flags = np.append(same, False) | np.append(False, same)
+        return blends
 
     def kind_of(self, options: Ints) -> Ints:
         return np.searchsorted(self.starts, options, side="right") - 1

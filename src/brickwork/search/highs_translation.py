@@ -175,7 +175,9 @@ def _scale_rows(program: Program) -> tuple[Program, Floats | float, bool]:
             scale, np.where(least > LARGE_ROW, 2.0 ** np.ceil(np.log2(LARGE_ROW / least)), np.inf)
         )
         matrix.data *= np.repeat(scale, lengths)
-        play = np.where(least > LARGE_ROW, LARGE_ROW_PLAY * least, 0.0)
+        # A continuous column would only use up the play.
+        rigid = np.asarray(abs(matrix) @ (~program.integer).astype(float)) == 0
+        play = np.where(rigid & (least > LARGE_ROW), LARGE_ROW_PLAY * least, 0.0)
         row_lower, row_upper = (program.row_lower - play) * scale, (program.row_upper + play) * scale
     faithful = bool((least * LARGEST_ENTRY >= most).all())
     return program._with(matrix=matrix, row_lower=row_lower, row_upper=row_upper), scale, faithful

@@ -124,7 +124,8 @@ def _assignment_cut(program: Program, rows: Ints) -> Decomposition | None:
         return None
     weighs = np.zeros(matrix.shape[0], bool)
     filled = np.flatnonzero(np.diff(matrix.indptr))
-    weighs[filled] = np.logical_or.reduceat(matrix.data != 1, matrix.indptr[filled])
+    least, most = (end.reduceat(matrix.data, matrix.indptr[filled]) for end in (np.minimum, np.maximum))
+    weighs[filled] = (least != most) | (np.abs(most) != 1)
     local = rows[weighs[rows] | (np.diff(matrix.indptr)[rows] == 1)]
     if not 0 < len(rows) - len(local) <= MOST_LINKING:
         return None
