@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from brickwork.model.errors import InputError
@@ -86,3 +87,18 @@ def test_bad_scenarios_are_refused(arguments, cause):
 def test_a_row_cannot_hold_a_later_column():
     with pytest.raises(InputError, match="row r0 holds column sell"):
         StochasticProgram(CORE, np.array([0, 0]), np.array([1, 0]), np.array([-1, 0]), np.ones(2))
+
+
+@pytest.mark.parametrize("columns", [{"buy": [100, 100], "sell": [10, 20]}, {"sell": [10, 20]}])
+def test_a_data_frame_is_read_by_its_headings(columns):
+    program = two_stage(CORE, ["buy"], upper=pd.DataFrame(columns))
+    assert program.extensive_form.upper.tolist() == [100, 10, 20]
+
+
+@pytest.mark.parametrize(
+    ("upper", "message"),
+    [({"sell": [1, 2], 0: [3, 4]}, "one place twice"), (pd.DataFrame({"sold": [1, 2]}), "no column 'sold'")],
+)
+def test_places_that_are_repeated_or_unknown_are_refused(upper, message):
+    with pytest.raises(InputError, match=message):
+        two_stage(CORE, ["buy"], upper=upper)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import brickwork
-from brickwork.stochastic import listing, master
+from brickwork.stochastic import listing, master, prospects
 from brickwork.stochastic.pseudocosts import Move, PseudoCosts
 from tests.stochastic.trees import by_engine, optimum
 
@@ -50,3 +50,10 @@ def test_branching_prefers_the_column_that_has_gained_most():
         costs.learn(Move(0, up, 0.5, 10), 11)
         costs.learn(Move(1, up, 0.5, 10), 20)
     assert costs.choose(point, both) == 1
+
+
+def test_listing_linear_scenarios_counts_towards_the_handover(monkeypatch):
+    monkeypatch.setattr(prospects, "boxes_worth_trying", lambda *_: 2)
+    model = facilities(0, 8, 4, 4)
+    assert not by_engine(model.extensive_form, model.tree, insist=False).done
+    assert brickwork.solve(model).objective == pytest.approx(optimum(model.extensive_form))

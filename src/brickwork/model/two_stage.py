@@ -44,7 +44,8 @@ def two_stage(
         One for each scenario, used as it is. By default all scenarios are equally likely.
     cost, lower, upper, row_lower, row_upper
         Either a mapping from a column or row, by position or name, to its value in each scenario, or an array
-        with one line for each scenario and all the core's columns or rows.
+        with one line for each scenario and all the core's columns or rows. A data frame is read by its
+        headings, if they are names.
         First-stage columns are not random.
     matrix
         A mapping from `(row, column)` to that entry's value in each scenario.
@@ -123,22 +124,41 @@ def _table(core: Program, part: Part, data: object, rows: _Places, columns: _Pla
     if not isinstance(data, Mapping):
         if part == Part.MATRIX:
             raise InputError("matrix must map (row, column) to the entry's value in each scenario")
-        values = _values(part, data)
-        if values.ndim != 2 or values.shape[1] != places.count:
-            raise InputError(f"{part} has shape {values.shape}, not (scenarios, {places.count})")
-        positions = np.flatnonzero((values != getattr(core, part)).any(axis=0))
-        return positions, values[:, positions]
+        values, held = _values(part, data), _headed(part, data, places)
+        if values.ndim != 2 or values.shape[1] != len(held):
+            raise InputError(f"{part} has shape {values.shape}, not (scenarios, {len(held)})")
+        differs = (values != getattr(core, part)[held]).any(axis=0)
+        return held[differs], values[:, differs]
     if part != Part.MATRIX:
         found = [places.find(key) for key in data]
     elif all(isinstance(key, tuple) and len(key) == 2 for key in data):
         found = [rows.find(row) * columns.count + columns.find(column) for row, column in data]
     else:
         raise InputError("the keys of matrix must be pairs (row, column)")
+    _require_once(part, list(data), found)
     series = [_values(part, each) for each in data.values()]
     for key, each in zip(data, series, strict=True):
         if each.ndim != 1 or each.shape != series[0].shape:
             raise InputError(f"{part}[{key!r}] has shape {each.shape}; it needs one value for each scenario")
     return np.array(found, np.int64), np.column_stack(series)
+
+
+def _headed(part: Part, table: object, places: _Places) -> Ints:
+    """The place of each column of a table: by its heading if it is a data frame with names, else in order."""
+    headings = list(getattr(table, "columns", ()))
+    if not any(isinstance(heading, str) for heading in headings):
+        return np.arange(places.count)
+    found = [places.find(heading) for heading in headings]
+    _require_once(part, headings, found)
+    return np.array(found, np.int64)
+
+
+def _require_once(part: Part, keys: Sequence[object], found: Sequence[int]) -> None:
+    seen: dict[int, object] = {}
+    for key, place in zip(keys, found, strict=True):
+        if place in seen:
+            raise InputError(f"{part} gives one place twice: as {seen[place]!r} and as {key!r}")
+        seen[place] = key
 
 
 def _values(name: str, data: object) -> Floats:

@@ -72,6 +72,8 @@ class Listing:
                 self._guess()
             else:
                 self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
+                # Over linear scenarios, only the number of passes shows that the cuts are weak.
+                recourse.spend(0 if recourse.integer else (end - begin) / recourse.groups)
                 recourse.cut(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end)
         return self.dropped
 
