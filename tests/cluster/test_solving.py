@@ -101,6 +101,13 @@ def test_a_shard_that_ends_its_workers_is_given_up(client, monkeypatch):
         host.open([bool]).ask(os._exit)
 
 
+def test_a_cluster_without_workers(client, monkeypatch):
+    monkeypatch.setattr(clustering, "WORKER_SECONDS", 0)
+    monkeypatch.setattr(client, "nthreads", dict)
+    with pytest.raises(InputError, match="no workers"):
+        solve(generate("coupons", 50), client=client)
+
+
 def test_a_stop_reaches_the_worker(client):
     def stop():
         raise Stopped

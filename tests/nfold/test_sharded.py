@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.workloads.programs import generate
 from brickwork import Program, solve
-from brickwork._kernels import Workers
+from brickwork._kernels import Stopped, Workers
 from brickwork.model.checker import check
 from brickwork.nfold.sharded.shard import BrickShard
 from brickwork.nfold.sharded.splitting import solve_in_shards
@@ -99,6 +99,20 @@ def test_a_decimal_limit_that_is_met_exactly_survives_the_closed_bricks_rounding
     search, host = in_shards(program, np.array([LINKING]), first=9)
     assert (search.done, search.best) == (True, -5000)
     assert widest_window(host) == 9
+
+
+def test_a_stop_within_a_window_keeps_its_solution():
+    class Impatient(Search):
+        def offer(self, value, build):
+            super().offer(value, build)
+            self.workers.stop()
+
+    program = generate("uplift", 3000)
+    search = Impatient(program, 0.0)
+    with suppress(Stopped):
+        solve_in_shards(detect(program), search, WatchedHost(2), 600)
+    assert not search.done
+    assert check(program, search.solution(), search.best).accepted
 
 
 def test_an_empty_row_that_cannot_be_met_is_infeasible():

@@ -22,7 +22,7 @@ ROLL_CALL_SECONDS = 1.0
 STOP_SECONDS = 0.5
 # A worker that was restarted is back well within this time.
 WORKER_SECONDS = 20.0
-# A shard that has outlived this many workers is what ends them. Dask allows a task as many.
+# A question that has outlived this many workers is what ends them. Dask allows a task as many.
 MOST_LOSSES = 3
 
 
@@ -91,7 +91,7 @@ class _Seat:
         self._future: Any = None
         self._actor: Any = None
         self._reply: Any = None
-        self._losses = 0
+        self._question = b""
 
     def send(self, question: bytes) -> None:
         self._question, self._reply = question, None
@@ -101,15 +101,16 @@ class _Seat:
                 self._reply = self._actor.answer(question, recipe)
 
     def receive(self) -> bytes:
+        losses = 0
         while True:
             with suppress(_Lost):
                 return self._await_reply()
             lost = self.address
             self.vacate()
-            self._losses += 1
-            if self._losses > MOST_LOSSES:
+            losses += 1
+            if losses > MOST_LOSSES:
                 raise InputError(
-                    f"{self._losses} Dask workers in turn were lost with the same part of the program, "
+                    f"{losses} Dask workers in turn were lost with the same part of the program, "
                     f"the last at {lost}; it may need more memory than they have"
                 )
             # The scheduler may hear of the loss a moment later than the client.
