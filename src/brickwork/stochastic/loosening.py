@@ -34,7 +34,7 @@ def loosened(program: Program) -> Program:
 
 
 def _is_printed(values: Floats) -> Flags:
-    printed = values != np.rint(values)
+    printed: Flags = values != np.rint(values)
     parts = values[printed]
     near = np.zeros(len(parts), bool)
     for denominator in DENOMINATORS:
@@ -42,4 +42,4 @@ def _is_printed(values: Floats) -> Flags:
         miss = np.abs(parts - fraction)
         near |= (fraction != 0) & (ROUNDING * np.abs(parts) < miss) & (miss <= PRINTING_ERROR)
     printed[printed] = near
-    return printed
+    return np.asarray(printed)
