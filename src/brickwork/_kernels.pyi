@@ -74,7 +74,7 @@ def graver_complete(
     basis: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
     active: int,
     most: int,
-    check: Callable,
+    check: Callable[[], None],
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
     """
     From a lattice basis, the rows that are conformally minimal on the first `active` columns, where
@@ -85,7 +85,7 @@ def graver_lift(
     given: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
     column: int,
     most: int,
-    check: Callable,
+    check: Callable[[], None],
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
     """
     From the rows that are minimal on the columns before `column`, those that are minimal with it.

@@ -113,7 +113,7 @@ bool reduce(const Vectors& set, std::vector<i64>& sum) {
     return false;
 }
 
-auto graver_complete(InMatrix<i64> basis, i64 active, i64 most, nb::callable check) {
+auto graver_complete(InMatrix<i64> basis, i64 active, i64 most, nb::typed<nb::callable, void()> check) {
     Pulse pulse{check};
     Vectors set(basis, active, most);
     std::vector<i64> sum(set.width), minimal;
@@ -138,7 +138,7 @@ struct Member {
     i64 index, turn;
 };
 
-auto graver_lift(InMatrix<i64> given, i64 column, i64 most, nb::callable check) {
+auto graver_lift(InMatrix<i64> given, i64 column, i64 most, nb::typed<nb::callable, void()> check) {
     Pulse pulse{check};
     Vectors set(given, column + 1, most);
     std::map<i64, std::vector<Member>> by_norm;

@@ -153,7 +153,7 @@ def _flags(name: str, values: ArrayLike, size: int) -> Flags:
     if (wrong := (numbers != 0) & (numbers != 1)).any():
         position = np.argmax(wrong)
         raise InputError(f"{name}[{position}] is {numbers[position]:g}; it must be true or false")
-    return numbers == 1
+    return numbers.astype(bool)
 
 
 def _names(name: str, given: Sequence[str] | None, default: Sequence[str]) -> Sequence[str]:

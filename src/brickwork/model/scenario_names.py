@@ -38,5 +38,5 @@ class ScenarioNames(Sequence[str]):
 
     def __iter__(self) -> Iterator[str]:
         names, mark = list(self.of_core), self.mark
-        for original, node in zip(memoryview(self.original), memoryview(self.node), strict=True):
+        for original, node in zip(self.original.data, self.node.data, strict=True):
             yield f"{names[original]}{mark}{node}" if node else names[original]

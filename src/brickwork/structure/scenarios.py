@@ -5,6 +5,7 @@ A stage is the stem of a subtree: the path from its top down to where it branche
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -140,12 +141,13 @@ def _distances_from_centre(matrix: Matrix, start: int) -> Ints:
     """Each column's distance from the middle of a longest path, which two sweeps find in a tree."""
     columns = matrix.shape[1]
     pattern = abs(matrix).sign()
-    graph: Matrix = sparse.block_array([[None, pattern.T], [pattern, None]]).tocsr().astype(np.float64)
+    quarters: list[list[Any]] = [[None, pattern.T], [pattern, None]]
+    graph: Matrix = sparse.block_array(quarters).tocsr().astype(np.float64)
     end = int(csgraph.breadth_first_order(graph, start)[0][-1])
     order, before = csgraph.breadth_first_order(graph, end)
     path = [int(order[-1])]
     while path[-1] != end:
         path.append(int(before[path[-1]]))
-    distance = csgraph.dijkstra(graph, indices=path[len(path) // 2])[:columns]
+    distance = csgraph.dijkstra(graph, indices=[path[len(path) // 2]])[0, :columns]
     steps: Ints = np.minimum(distance, graph.shape[0]).astype(np.int64)
     return steps

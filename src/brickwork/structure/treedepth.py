@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from brickwork._kernels import eliminate_columns
 from brickwork.model.arrays import Ints, Matrix
@@ -109,7 +110,7 @@ class _ExactSearch:
 
     def __init__(self, incidence: Matrix) -> None:
         pattern = incidence.astype(bool)
-        adjacent = (pattern @ pattern.T).toarray()
+        adjacent = sparse.csr_array(pattern @ pattern.T).toarray()
         self.reach = [
             sum(1 << int(other) for other in np.flatnonzero(row)) | 1 << vertex
             for vertex, row in enumerate(adjacent)

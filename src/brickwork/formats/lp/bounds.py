@@ -28,7 +28,8 @@ def mark_free(tokens: Tokens, words: Words) -> None:
 def bound_ends(tokens: Tokens) -> Flags:
     """The ends of lines at which a bound is sure to end."""
     joining = is_relation(tokens.kinds) | (tokens.kinds == SIGN)
-    return ~joining & np.append((tokens.marked(OPENS_LINE) & ~joining)[1:], False)
+    ends: Flags = ~joining & np.append((tokens.marked(OPENS_LINE) & ~joining)[1:], False)
+    return ends
 
 
 class Bounds:

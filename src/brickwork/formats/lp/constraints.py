@@ -73,7 +73,9 @@ class Constraints:
         tokens[heads].refuse(crossed, "the relations of a range must be both <= or both >=")
 
         constants = np.flatnonzero(in_sum & (kinds == CONSTANT))
-        shift = np.bincount(np.searchsorted(lasts, constants), tokens.values[constants], len(lasts))
+        shift = np.bincount(np.searchsorted(lasts, constants), tokens.values[constants], len(lasts)).astype(
+            float
+        )
         self._add_limits(right, tokens.values[lasts], np.where(ranged, tokens.values[heads], np.nan), shift)
         entries = (kinds <= TERM) & (tokens.values != 0)
         self._labelled.add(labelled)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Tokens:
         arrays = zip(*(piece._arrays() for piece in pieces), strict=True)
         return Tokens(pieces[0].path, *map(np.concatenate, arrays))
 
-    def _arrays(self) -> tuple[Ints, Ints, Floats, Ints, Ints]:
+    def _arrays(self) -> tuple[Any, ...]:
         return self.kinds, self.marks, self.values, self.lines, self.columns
 
     def marked(self, mark: int) -> Flags:
@@ -90,9 +91,9 @@ def is_relation(kinds: Ints) -> Flags:
 def split_tokens(chunk: Chunk) -> tuple[Tokens, Words]:
     """The tokens, and the word of each: a term's is its name."""
     begins, ends, kinds, marks, values, lines = _kernels.split_lp_tokens(chunk.text)
-    lines = lines.astype(np.int64) + chunk.first_line
+    numbers = lines.astype(np.int64) + chunk.first_line
     columns = np.full(len(kinds), -1, np.int32)
-    tokens = Tokens(chunk.path, kinds.view(np.int8), marks.view(np.int8), values, lines, columns)
+    tokens = Tokens(chunk.path, kinds.view(np.int8), marks.view(np.int8), values, numbers, columns)
     return tokens, Words(chunk, begins, ends)
 
 

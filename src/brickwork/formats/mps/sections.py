@@ -86,7 +86,8 @@ def read_batches(
 def _comments(lines: Lines) -> Flags:
     """An indented line can start with a name such as *1."""
     first = lines.field(0)
-    return (first.initials() == ord("*")) & (~lines.indented() | (first.ends - first.begins == 1))
+    comments: Flags = (first.initials() == ord("*")) & (~lines.indented() | (first.ends - first.begins == 1))
+    return comments
 
 
 def _without_remarks(lines: Lines) -> Lines:
