@@ -1,15 +1,14 @@
 """Draw the geometric figures of docs/theory.md: `python -m benchmarks.geometry_figures [--out FOLDER]`."""
 
-import argparse
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from benchmarks.figures import save_figures
 from brickwork.model.shapes import checked_shapes
 from brickwork.theory.geometry import disjoint_rectangles, extremal_independent_set, extremal_segments
 from brickwork.theory.geometry.grid import Grid
@@ -85,14 +84,5 @@ def extremal_family(k: int = 3) -> Figure:
     return figure
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
-    folder = parser.parse_args().out
-    folder.mkdir(parents=True, exist_ok=True)
-    grid_with_types().savefig(folder / "grid-types.png", dpi=120)
-    extremal_family().savefig(folder / "extremal-segments.png", dpi=120)
-
-
 if __name__ == "__main__":
-    main()
+    save_figures(__doc__, {"grid-types.png": grid_with_types, "extremal-segments.png": extremal_family})

@@ -1,16 +1,12 @@
 """Draw the figures on chapter 2 in docs/theory.md: `python -m benchmarks.theory_figures [--out FOLDER]`."""
 
-import argparse
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from benchmarks.figures import BLUE, GREEN, GREY, ORANGE, save_figures
 from benchmarks.workloads.programs import coupons, generate
 from brickwork import Program, theory
-
-BLUE, ORANGE, GREEN, GREY = "#0072b2", "#d55e00", "#009e73", "#777777"
 
 
 def blank(title: str, measure: str) -> tuple[Figure, Axes]:
@@ -76,14 +72,5 @@ def distances() -> Figure:
     return figure
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
-    folder = parser.parse_args().out
-    folder.mkdir(parents=True, exist_ok=True)
-    distances().savefig(folder / "proximity-distance.png", dpi=120)
-    rounds().savefig(folder / "parametric-rounds.png", dpi=120)
-
-
 if __name__ == "__main__":
-    main()
+    save_figures(__doc__, {"proximity-distance.png": distances, "parametric-rounds.png": rounds})

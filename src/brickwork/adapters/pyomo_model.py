@@ -1,7 +1,7 @@
 """Turns a Pyomo model into a `Program`."""
 
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from pyomo.common.enums import ObjectiveSense
@@ -9,10 +9,11 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from brickwork.model.errors import InputError
+from brickwork.model.names import LazyNames
 from brickwork.model.program import Program
 
 
-class _ComponentNames(Sequence[str]):
+class _ComponentNames(LazyNames):
     """Pyomo takes long to spell a name, so only those that are asked for are spelled."""
 
     def __init__(self, components: Sequence[Any]) -> None:
@@ -21,14 +22,8 @@ class _ComponentNames(Sequence[str]):
     def __len__(self) -> int:
         return len(self.components)
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[str]: ...
-    def __getitem__(self, index: int | slice) -> str | list[str]:
-        if isinstance(index, slice):
-            return [component.name for component in self.components[index]]
-        return str(self.components[index].name)
+    def spell(self, position: int) -> str:
+        return str(self.components[position].name)
 
 
 def compile_model(model: Any) -> tuple[Program, Sequence[Any], Sequence[Any]]:

@@ -1,12 +1,29 @@
 """Names of rows and columns, without a Python string for each of millions."""
 
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import overload
 
 from brickwork.model.arrays import Ints
 
 
-class PackedNames(Sequence[str]):
+class LazyNames(Sequence[str]):
+    """Names that are spelled only when they are asked for."""
+
+    @abstractmethod
+    def spell(self, position: int) -> str: ...
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        if isinstance(index, slice):
+            return [self.spell(position) for position in range(len(self))[index]]
+        return self.spell(range(len(self))[index])
+
+
+class PackedNames(LazyNames):
     """UTF-8 names laid end to end: name `i` is `text[starts[i] : starts[i + 1]]`."""
 
     def __init__(self, text: bytes, starts: Ints) -> None:
@@ -16,21 +33,14 @@ class PackedNames(Sequence[str]):
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[str]: ...
-    def __getitem__(self, index: int | slice) -> str | list[str]:
-        if isinstance(index, slice):
-            return [self[position] for position in range(len(self))[index]]
-        position = range(len(self))[index]
+    def spell(self, position: int) -> str:
         return self.text[self.starts[position] : self.starts[position + 1]].decode()
 
     def __iter__(self) -> Iterator[str]:
         return (self.text[a:b].decode() for a, b in zip(self.starts, self.starts[1:], strict=False))
 
 
-class NumberedNames(Sequence[str]):
+class NumberedNames(LazyNames):
     """The names `x0`, `x1`, ... of a program that was given none."""
 
     def __init__(self, prefix: str, count: int) -> None:
@@ -40,11 +50,5 @@ class NumberedNames(Sequence[str]):
     def __len__(self) -> int:
         return len(self.positions)
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[str]: ...
-    def __getitem__(self, index: int | slice) -> str | list[str]:
-        if isinstance(index, slice):
-            return [f"{self.prefix}{position}" for position in self.positions[index]]
-        return f"{self.prefix}{self.positions[index]}"
+    def spell(self, position: int) -> str:
+        return f"{self.prefix}{position}"

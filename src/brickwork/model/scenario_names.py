@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import overload
 
 from brickwork.model.arrays import Ints
+from brickwork.model.names import LazyNames
 
 
-class ScenarioNames(Sequence[str]):
+class ScenarioNames(LazyNames):
     """The root's copy keeps the core's name, and node 7's copy of `y` is `y@7`."""
 
     def __init__(self, of_core: Sequence[str], original: Ints, node: Ints) -> None:
@@ -26,14 +26,8 @@ class ScenarioNames(Sequence[str]):
     def __len__(self) -> int:
         return len(self.node)
 
-    @overload
-    def __getitem__(self, index: int) -> str: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[str]: ...
-    def __getitem__(self, index: int | slice) -> str | list[str]:
-        if isinstance(index, slice):
-            return [self[position] for position in range(len(self))[index]]
-        name, node = self.of_core[int(self.original[index])], self.node[index]
+    def spell(self, position: int) -> str:
+        name, node = self.of_core[int(self.original[position])], self.node[position]
         return f"{name}{self.mark}{node}" if node else name
 
     def __iter__(self) -> Iterator[str]:

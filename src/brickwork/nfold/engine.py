@@ -17,7 +17,6 @@ from brickwork.nfold.substitution import SubstitutedSearch, Substitution
 from brickwork.search.state import Search, Stalled
 from brickwork.structure.detection import IDLE, LINKING, Decomposition, detect, flattened
 
-
 # Totals of totals need a pass for each level.
 MOST_SUBSTITUTIONS = 3
 

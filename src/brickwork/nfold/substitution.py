@@ -135,7 +135,7 @@ def _definitions(program: Program) -> tuple[Ints, Ints, Floats]:
 def _implied_limits(
     source: Program, rest: Matrix, rows: Ints, columns: Ints, pivots: Floats
 ) -> tuple[Floats, Floats]:
-    """The limits that the columns' bounds put on the rest of their equations, unless nothing can pass them."""
+    """The limits that the columns' bounds put on the rest of their equations, where they can bind."""
     ends = source.row_lower[rows] - pivots * np.array([source.lower[columns], source.upper[columns]])
     lower, upper = ends.min(axis=0), ends.max(axis=0)
     terms = rest.data * np.array([source.lower[rest.indices], source.upper[rest.indices]])
