@@ -1,6 +1,8 @@
 """A program with its columns and rows in the order of its bricks, as the kernels read it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Self, TypeVar
 
 import numpy as np
@@ -15,6 +17,9 @@ from brickwork.nfold.linking import LinkingRows
 from brickwork.structure.detection import Decomposition
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
+
+# From here on, a transposition takes far longer than the start of a thread.
+THREADED_COLUMNS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +42,9 @@ class Blocks:
     rounding: float = ROUNDING
 
     @classmethod
-    def of(cls, program: Program, decomposition: Decomposition, linking: LinkingRows) -> Self:
+    def of(
+        cls, program: Program, decomposition: Decomposition, linking: LinkingRows, threads: int = 1
+    ) -> Self:
         starts, order = group_by(decomposition.column_blocks, decomposition.blocks)
         local_rows = np.flatnonzero(decomposition.row_blocks >= 0)
         row_starts, row_order = group_by(decomposition.row_blocks[local_rows], decomposition.blocks)
@@ -46,6 +53,12 @@ class Blocks:
         place[order] = np.arange(len(order), dtype=order.dtype)
         integer = _arranged(program.integer, order)
         lower, upper = _arranged(program.lower, order), _arranged(program.upper, order)
+        # Each transposition is a pass of cache misses, and SciPy lets other threads run meanwhile.
+        transposed = partial(_by_column, program.matrix, place)
+        with ThreadPoolExecutor(threads) as pool:
+            local, shared = (map if len(order) < THREADED_COLUMNS else pool.map)(
+                transposed, (local_rows, linking.rows)
+            )
         return cls(
             order=order,
             starts=starts,
@@ -56,8 +69,8 @@ class Blocks:
             integer=integer,
             row_lower=program.row_lower[local_rows],
             row_upper=program.row_upper[local_rows],
-            local=_by_column(program.matrix, local_rows, place),
-            linking=_by_column(program.matrix, linking.rows, place),
+            local=local,
+            linking=shared,
             favoured=linking.favoured,
         )
 
@@ -88,7 +101,7 @@ def _arranged(values: NDArray[_Scalar], order: Ints) -> NDArray[_Scalar]:
     return values if (values == values[0]).all() else values[order]
 
 
-def _by_column(matrix: Matrix, rows: Ints, place: Ints) -> Matrix:
+def _by_column(matrix: Matrix, place: Ints, rows: Ints) -> Matrix:
     part = matrix[rows]
     moved = sparse.csc_array((part.data, place[part.indices], part.indptr), shape=part.shape[::-1])
     return moved.tocsr()
