@@ -78,7 +78,7 @@ def fault(seed):
     exact, tolerated = optima(program)
     result, sign = brickwork.solve(program, gap=0, threads=1, time_limit=20), -1 if program.maximize else 1
     rounding = 1e-15 * np.abs(program.cost) @ np.maximum(np.abs(program.lower), np.abs(program.upper))
-    said = f"{result.status} by {result.method}, {result.objective} and bound {result.bound}; the optimum is {sign * exact}"
+    said = f"{result.status} by {result.method}, {result.objective}, bound {result.bound}, not {sign * exact}"
     if result.status == "unbounded" or (result.status == "infeasible" and exact < math.inf):
         return f"wrong status: {said}"
     if result.bound is not None and sign * result.bound > exact + rounding + 1e-9:

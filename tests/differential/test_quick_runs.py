@@ -16,6 +16,8 @@ def test_awkward_numbers_give_no_wrong_claim(fault):
         pytest.param(2123, id="columns at -2^31"),
         pytest.param(2562, id="rows that differ in the fourteenth digit"),
         pytest.param(4052, id="columns at 2^31"),
+        pytest.param(5142, id="costs near 2^46 that differ by little"),
+        pytest.param(11612, id="costs near 2^32 that differ by little"),
     ],
 )
 def test_programs_that_mislead_floating_point(seed):

@@ -46,7 +46,7 @@ class Referee:
         return verdict.accepted
 
     def prove(self, bound: float) -> None:
-        bound = min(bound, self.goal.cutoff, self.objective)
+        bound = min(self.translation.trusted(bound), self.goal.cutoff, self.objective)
         if self.translation.faithful and bound > self.bound:
             self.bound = bound
             if self.goal.on_bound:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,10 @@ COUNTER_SPAN = 1e4
 FINE_COST = 4096.0
 # Costs that are all larger than this are scaled down, since HiGHS's simplex method fails on huge ones.
 HUGE_COST = 2.0**30
+# They keep this size, so that a difference of 1 stays above the tolerances for as long as it can.
+SCALED_HUGE_COST = 2.0**24
+# Among huge costs, HiGHS overlooks differences of this share of the objective.
+HUGE_COST_NOISE = 1e-11
 # A row whose entries are all larger is scaled down to this, or its rounding errors would pass the tolerance.
 LARGE_ROW = 2.0**16
 # Such a row is widened by this share of its entries: HiGHS can lose points that differ in later digits.
@@ -46,6 +51,18 @@ class Translation:
     spans: Floats
     shift: Floats | float  # what was taken off the columns of `source`
     faithful: bool  # false if a row spans more digits than a double has: then HiGHS proves nothing
+
+    def trusted(self, bound: float) -> float:
+        """A bound of HiGHS, less what it may have overlooked. A huge cost that is not paid does no harm."""
+        if self._least_beside_huge is None or math.isinf(bound):
+            return bound
+        return bound - HUGE_COST_NOISE * max(abs(bound - self.source.offset), self._least_beside_huge)
+
+    @cached_property
+    def _least_beside_huge(self) -> float | None:
+        """The least cost, if there are huge ones."""
+        sizes = np.abs(self.source.cost)
+        return float(sizes[sizes > 0].min()) if sizes.max(initial=0) > HUGE_COST else None
 
     def extend(self, x: Floats) -> Floats:
         """A solution of `source` as a solution of `program`."""
@@ -204,4 +221,4 @@ def _cost_scale(cost: Floats, fine: bool) -> float:
     wanted = FINE_COST if fine and (np.rint(sizes) != sizes).any() else 1.0
     if sizes.max() < wanted:
         return 2.0 ** min(math.ceil(math.log2(wanted) - math.log2(sizes.max())), 900)
-    return 2.0 ** math.floor(math.log2(FINE_COST / sizes.min())) if sizes.min() > HUGE_COST else 1.0
+    return 2.0 ** math.floor(math.log2(SCALED_HUGE_COST / sizes.min())) if sizes.min() > HUGE_COST else 1.0
