@@ -113,5 +113,5 @@ def test_published_optima(data, name, optimum):
 @pytest.mark.parametrize("penalty", [1e10, 1e15])
 def test_a_huge_penalty_that_is_not_paid_leaves_the_proof_alone(penalty):
     program = Program([3, 5, 4, penalty], [[2, 4, 3, 1]], row_lower=6, upper=[1, 1, 1, 9], integer=True)
-    result = solve(program, method="highs")
+    result = solve(program)
     assert (result.status, result.objective, result.bound) == ("optimal", 8, 8)
