@@ -365,10 +365,11 @@ def sum_cheapest(
     table: object,
     count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
     prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    stride: int,
     workers: Workers,
 ) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
     """
-    The total cost and usage of `count` copies of each kind's cheapest point.
+    The total cost and usage of `count` copies of the cheapest point of every `stride`-th kind.
     """
 
 def reduced_costs(

@@ -137,7 +137,7 @@ private:
     bool add_pattern() {
         ++patterns_;
         if (!continuous_) {
-            options_.add(x_.data(), patterns_);
+            options_.add_whole(x_.data(), patterns_);
             return options_.size() <= most_points_;
         }
         workers_.check();

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "brick.hpp"
+#include "front.hpp"
 
 struct TableArrays {
     std::vector<i32> owner, sizes, pattern, point_sizes, point_columns, usage_sizes, usage_rows;
@@ -47,11 +47,17 @@ public:
             if (std::exchange(place_[linking.index[k]], 0) < 0) rows_.push_back(linking.index[k]);
         std::sort(rows_.begin(), rows_.end());
         for (size_t k = 0; k < rows_.size(); ++k) place_[rows_[k]] = i32(k);
+        front_.begin(brick_, rows_, place_);
         clear();
     }
 
     void clear() { points_.clear(), usage_.clear(), entries_.clear(); }
     i64 size() const { return i64(points_.size()); }
+
+    // For a point that blends with no other. Most dominated ones are never stored.
+    void add_whole(const double* x, i32 pattern) {
+        if (front_.admit(x, i32(points_.size()), [&](i32 other) { points_[other].cost = infinity; })) add(x, pattern);
+    }
 
     void add(const double* x, i32 pattern) {
         Point point{0, pattern, i32(entries_.size()), 0, i32(usage_.size())};
@@ -71,6 +77,7 @@ public:
     // Drops points that are no cheaper than another and no better in any linking row. With `mixed`, only a
     // point of the same pattern counts, because only it can stand in for the other in a mixture.
     void drop_dominated(bool mixed) {
+        std::erase_if(points_, [](const Point& point) { return point.cost == infinity; });
         std::sort(points_.begin(), points_.end(), [&](const Point& a, const Point& b) {
             if (mixed && a.pattern != b.pattern) return a.pattern < b.pattern;
             return a.cost != b.cost ? a.cost < b.cost : a.usage < b.usage;
@@ -128,6 +135,7 @@ private:
     }
 
     const Brick& brick_;
+    Front front_;
     std::vector<i32> place_, rows_;  // the linking rows that the brick touches, and each row's place among them
     std::vector<Point> points_;
     std::vector<double> usage_;

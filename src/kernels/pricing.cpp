@@ -32,15 +32,15 @@ struct Table {
     }
 };
 
-auto sum_cheapest(nb::handle source, In<double> count, In<double> prices, const Workers& workers) {
+auto sum_cheapest(nb::handle source, In<double> count, In<double> prices, i64 stride, const Workers& workers) {
     const Table table(source);
     const size_t rows = prices.size();
     std::vector<double> total(rows + 1);
     without_gil([&] {
-        std::vector<std::vector<double>> parts(Workers::chunks(table.kinds(), table.chunk_size()));
-        workers.for_chunks(table.kinds(), table.chunk_size(), [&](i64 chunk, i64 begin, i64 end) {
+        std::vector<std::vector<double>> parts(Workers::chunks(table.kinds(), stride * table.chunk_size()));
+        workers.for_chunks(table.kinds(), stride * table.chunk_size(), [&](i64 chunk, i64 begin, i64 end) {
             std::vector<double> sums(rows + 1);
-            for (i64 kind = begin; kind < end; ++kind) {
+            for (i64 kind = begin; kind < end; kind += stride) {
                 const i32 best = table.cheapest(kind, prices.data(), [](i32, double) {});
                 sums[rows] += count(kind) * table.cost[best];
                 table.usage.each(best, [&](i32 row, double amount) { sums[row] += count(kind) * amount; });
@@ -92,8 +92,8 @@ auto sum_options(nb::handle source, In<i32> options, In<double> count, i64 rows)
 KERNEL(module) {
     module.def("sum_options", sum_options, "table"_a, "options"_a, "count"_a, "rows"_a,
                "The total cost and usage of `count` copies of each of `options`.");
-    module.def("sum_cheapest", sum_cheapest, "table"_a, "count"_a, "prices"_a, "workers"_a,
-               "The total cost and usage of `count` copies of each kind's cheapest point.");
+    module.def("sum_cheapest", sum_cheapest, "table"_a, "count"_a, "prices"_a, "stride"_a, "workers"_a,
+               "The total cost and usage of `count` copies of the cheapest point of every `stride`-th kind.");
     module.def("reduced_costs", reduced_costs, "table"_a, "prices"_a, "workers"_a,
                "How much dearer each point is than its kind's cheapest; and for each kind that point, its priced\n"
                "cost, and the size of the terms in that cost.");

@@ -76,7 +76,7 @@ def test_pricing_is_the_plain_sum():
         assert least == pytest.approx([part.min() for part in priced])
         assert reduced == pytest.approx(np.concatenate([part - part.min() for part in priced]))
         expected = np.append(table.cost[best] @ table.count, table.usage[best].T @ table.count)
-        assert np.append(*sum_cheapest(table, table.count, prices, WORKERS)) == pytest.approx(expected)
+        assert np.append(*sum_cheapest(table, table.count, prices, 1, WORKERS)) == pytest.approx(expected)
         assert np.append(*sum_options(table, best, table.count, len(prices))) == pytest.approx(expected)
 
 

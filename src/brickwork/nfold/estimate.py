@@ -21,15 +21,23 @@ HUGE_RADIUS = 1e4
 
 
 def estimate_prices(
-    sums: Sums, linking: LinkingRows, cost_scale: float, columns: int
+    sums: Sums,
+    linking: LinkingRows,
+    cost_scale: float,
+    columns: int,
+    start: tuple[Floats, float] | None = None,
+    stride: int = 1,
 ) -> tuple[Floats, float]:
-    """Prices, and the radius around them that probably holds the best ones."""
+    """Prices, and the radius around them that probably holds the best ones; `start` is a guess at both.
+
+    Sums over a sample of one brick in `stride` are not worth following as closely.
+    """
 
     def evaluate(prices: Floats) -> tuple[float, Floats, float]:
         cost, usage = sums(prices)
         return cost, usage, cost + float(prices @ (linking.priced_limits(prices) - usage))
 
-    centre, radius, step = np.zeros(len(linking)), 1.0, 1.0
+    (centre, radius), step = start or (np.zeros(len(linking)), 1.0), 1.0
     first_cost, first_usage, best = evaluate(centre)
     box = BoxedProgram(linking, first_usage, cost_scale, size=np.sqrt(columns))
     one = np.ones(1)
@@ -40,7 +48,7 @@ def estimate_prices(
         if prices is None or radius > HUGE_RADIUS:
             break
         step, promised = box.distance(prices, centre), first_cost + box.objective - best
-        if promised <= MOVES_LEFT**2 * cost_scale / columns and not box.pressed:
+        if promised <= (stride * MOVES_LEFT) ** 2 * cost_scale / columns and not box.pressed:
             break
         cost, usage, value = evaluate(prices)
         box.add_columns(one * (cost - first_cost), sparse.csr_array([usage - first_usage]), one, mixture)

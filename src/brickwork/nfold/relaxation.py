@@ -23,6 +23,10 @@ from brickwork.search.state import Search, Stalled
 # With fewer options or kinds, the master can hold all that it will ever need, and an estimate saves nothing.
 FEW_OPTIONS = 600
 FEW_KINDS_PER_ROW = 20
+# From this size on, a pass over the points is most of a round, and a sample saves half of the passes.
+SAMPLED_OPTIONS, SAMPLED_KINDS = 150_000, 5_000
+SAMPLE_STRIDE = 17  # a prime, to be out of step with the order of the model
+SAMPLE_ERROR = 2.0  # standard errors of a typical price
 
 
 def start_master(catalog: Catalog) -> Master:
@@ -30,8 +34,14 @@ def start_master(catalog: Catalog) -> Master:
     few_options = catalog.all_listed and len(table.cost) <= FEW_OPTIONS
     if few_options or not 0 < FEW_KINDS_PER_ROW * len(linking) < table.kinds:
         return Master(catalog, np.zeros(len(linking)), radius=1.0)
+    columns, start = len(catalog.blocks.cost), None
+    if catalog.all_listed and len(table.cost) > SAMPLED_OPTIONS and table.kinds > SAMPLED_KINDS:
+        sample = partial(cheapest_sums, catalog, stride=SAMPLE_STRIDE)
+        prices, radius = estimate_prices(sample, linking, catalog.cost_scale, columns, stride=SAMPLE_STRIDE)
+        # A sample that cannot meet the rows says nothing about their prices.
+        start = (prices, SAMPLE_ERROR / math.sqrt(table.kinds / SAMPLE_STRIDE)) if radius < 1 else None
     sums = partial(_reported_sums, catalog)
-    return Master(catalog, *estimate_prices(sums, linking, catalog.cost_scale, len(catalog.blocks.cost)))
+    return Master(catalog, *estimate_prices(sums, linking, catalog.cost_scale, columns, start))
 
 
 def _reported_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
@@ -50,15 +60,16 @@ def _reported_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
     return cost, usage
 
 
-def cheapest_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
-    """The total cost and usage of the cheapest points. A ray goes far enough to fill any row."""
+def cheapest_sums(catalog: Catalog, prices: Floats, stride: int = 1) -> tuple[float, Floats]:
+    """The total cost and usage of the cheapest points, from a sample. A ray goes far enough to fill any row."""
     catalog.refresh(prices)
     table, linking = catalog.table, catalog.linking
     count = table.count
     if len(table.rays):
         limits = np.abs([linking.lower, linking.upper]) / linking.scale
         count = np.minimum(count, table.finite_count.sum() + 2 * limits[np.isfinite(limits)].max(initial=1))
-    return sum_cheapest(table, count, prices, catalog.workers)
+    cost, usage = sum_cheapest(table, count, prices, stride, catalog.workers)
+    return stride * cost, stride * usage
 
 
 def settle_without_prices(catalog: Catalog, rays_pay: bool, solve: Callable[[Search], None]) -> None:
