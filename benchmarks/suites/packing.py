@@ -67,14 +67,20 @@ PACK = Solver("brickwork", pack)
 
 CASES = [
     *(
-        Case(sized(family, 10**4), Generated(family, 10**4), PACK, PEERS, optimum=optimum)
+        Case(
+            sized(family, 10**4),
+            Generated(family, 10**4),
+            PACK,
+            PEERS if family == "cities" else (HIGHS,),
+            optimum=optimum,
+        )
         for family, optimum in OPTIMA.items()
     ),
-    *(Case(name, Stored(f"labels/{name}.csv"), PACK, PEERS, optimum=best) for name, best in MAPS.items()),
+    *(Case(name, Stored(f"labels/{name}.csv"), PACK, (HIGHS,), optimum=best) for name, best in MAPS.items()),
     Case("scatter 10^4", Generated("scatter", 10**4), PACK, (HIGHS,), time_limit=10),
     Case("cities 10^5", Generated("cities", 10**5), PACK, time_limit=60),
     Case("boxes 10^6", Generated("boxes", 10**6), PACK, time_limit=60),
     Case("10^5 disjoint boxes", Spread(10**5, 2), PACK),
     Case("10^5 boxes that share a point", Spread(10**5, 0), PACK, grows_from="10^5 disjoint boxes"),
-    Case("M_6", Extremal(6), PACK, PEERS, optimum=52),
+    Case("M_6", Extremal(6), PACK, (HIGHS,), optimum=52),
 ]

@@ -44,7 +44,8 @@ def _stored(name: str, optimum: float, peers: tuple) -> Case:
 
 
 CASES = [
-    *(_generated(family, size, PEERS) for family, size in OPTIMA),
+    # No peer is done with 200 scenarios, so none is given more.
+    *(_generated(family, size, PEERS if size == 200 else ()) for family, size in OPTIMA),
     *(_generated(family, 10**5) for family in ("stock", "stages")),
     *(_stored(name, optimum, PEERS) for name, optimum in SERVER_LOCATION.items()),
     *(_stored(name, optimum, (HIGHS,)) for name, optimum in OTHERS.items()),
