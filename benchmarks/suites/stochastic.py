@@ -48,5 +48,6 @@ CASES = [
     *(_generated(family, size, PEERS if size == 200 else ()) for family, size in OPTIMA),
     *(_generated(family, 10**5) for family in ("stock", "stages")),
     *(_stored(name, optimum, PEERS) for name, optimum in SERVER_LOCATION.items()),
-    *(_stored(name, optimum, (HIGHS,)) for name, optimum in OTHERS.items()),
+    # The peers get the extensive form from SCIP, which cannot read farmer.
+    *(_stored(name, optimum, () if name == "farmer" else (HIGHS,)) for name, optimum in OTHERS.items()),
 ]

@@ -26,11 +26,12 @@ def expected_rounds(catalog: Catalog) -> int:
 
 def pricing_pays(catalog: Catalog) -> bool:
     """Whether the opaque bricks are few enough to price one by one, and leave something to gain."""
-    if len(catalog.opaque) * expected_rounds(catalog) > MOST_CALLS:
+    blocks, opaque = catalog.blocks, catalog.opaque
+    if len(opaque) * expected_rounds(catalog) > MOST_CALLS or len(blocks) < BRICKS_PER_ROW * len(
+        catalog.linking
+    ):
         return False
-    if 2 * catalog.opaque.columns <= len(catalog.blocks.cost):
-        return True
-    return bool(catalog.blocks.integer.any()) and len(catalog.blocks) >= BRICKS_PER_ROW * len(catalog.linking)
+    return bool(blocks.integer.any()) or 2 * opaque.columns <= len(blocks.cost)
 
 
 def try_whole(search: Search, seconds: float) -> None:

@@ -11,6 +11,7 @@ from brickwork.model.tolerances import ZERO_DISTANCE
 from brickwork.search.highs import HighsAnswer, run_highs
 from brickwork.search.highs_call import Options
 from brickwork.search.highs_referee import highs_noise
+from brickwork.search.settings import usable_cores
 from brickwork.search.state import Search
 
 # HiGHS's presolve has given wrong optima on models of a few columns, which do not need it.
@@ -42,7 +43,7 @@ def solve_with_highs(
     if not search.method.endswith("highs"):
         search.method = f"{search.method}+highs" if contributed else "highs"
     program = search.program if program is None else _admitting(program, search.solution())
-    options = dict(options or {})
+    options = {"threads": min(search.workers.threads, usable_cores()), **(options or {})}
     if seconds < search.seconds_left:
         options["time_limit"] = seconds
     nodes = 0

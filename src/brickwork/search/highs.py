@@ -20,6 +20,8 @@ from brickwork.search.state import Search
 
 # From this size on HiGHS goes seconds without looking at the clock, and a new process costs little beside it.
 CHILD_NONZEROS = 100_000
+# On a linear program it looks at every iteration, and only its presolve goes without.
+LINEAR_FACTOR = 4
 # Below this size the feasibility-jump heuristic is much of a call's time.
 JUMP_NONZEROS = 5_000
 LARGEST_OPTION = 2**31 - 1
@@ -218,7 +220,7 @@ class _Run:
         if self.referee.wants_stop():
             return Reply(Outcome.LIMIT)
         matrix, is_mip = program.matrix, bool(program.integer.any())
-        large = max(matrix.nnz, *matrix.shape) >= CHILD_NONZEROS
+        large = max(matrix.nnz, *matrix.shape) >= CHILD_NONZEROS * (1 if is_mip else LINEAR_FACTOR)
         options: Options = {
             # A small call is over before more threads would pay.
             "threads": self.search.workers.threads if large else 1,

@@ -91,8 +91,8 @@ def call_here(request: Request, listener: Listener) -> Reply:
         for event in _MIP_EVENTS if is_mip else _LP_EVENTS:
             highs.startCallback(event)
         if highs.run() == HighsStatus.kError and highs.getModelStatus() == HighsModelStatus.kNotset:
-            # A scheduler that is already running refuses another thread count; 0 adopts its own.
-            highs.setOptionValue("threads", 0)
+            # This thread's scheduler is already running, and refuses another thread count.
+            highs.resetGlobalScheduler(True)
             highs.run()
         if relay.failure:
             raise relay.failure

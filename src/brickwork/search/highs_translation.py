@@ -101,7 +101,7 @@ def _crossed(lower: Floats, upper: Floats) -> bool:
 
 def _round_integer_bounds(program: Program) -> Program:
     return program._with(
-        lower=np.where(program.integer, np.ceil(program.lower - FEASIBILITY / 2), program.lower),
+        lower=np.where(program.integer, np.ceil(program.lower - FEASIBILITY / 2) + 0.0, program.lower),
         upper=np.where(program.integer, np.floor(program.upper + FEASIBILITY / 2), program.upper),
     )
 
