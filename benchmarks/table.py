@@ -52,7 +52,8 @@ def _shortfall(answer: Answer) -> str:
         return "killed" if answer.status == "killed" else "no solution"
     if answer.bound is None or not answer.objective:
         return f"found {answer.objective:.12g}"
-    return f"gap {100 * abs(answer.objective - answer.bound) / abs(answer.objective):.2g}%"
+    percent = 100 * abs(answer.objective - answer.bound) / abs(answer.objective)
+    return f"gap {percent:.0f}%" if percent >= 10 else f"gap {percent:.2g}%"
 
 
 def _speed_up(ours: Answer, peers: list[Answer]) -> str:
