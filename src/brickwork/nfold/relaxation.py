@@ -61,7 +61,7 @@ def _reported_sums(catalog: Catalog, prices: Floats) -> tuple[float, Floats]:
 
 
 def cheapest_sums(catalog: Catalog, prices: Floats, stride: int = 1) -> tuple[float, Floats]:
-    """The total cost and usage of the cheapest points, from a sample. A ray goes far enough to fill any row."""
+    """The cheapest points' total cost and usage, from a sample. A ray goes far enough to fill any row."""
     catalog.refresh(prices)
     table, linking = catalog.table, catalog.linking
     count = table.count
