@@ -19,14 +19,15 @@ from brickwork.search.highs_referee import highs_noise
 MOST_BLENDS = 5_000
 # Far vertices make entries this many times a row's typical one, and HiGHS has then cut off the optimum.
 LARGEST_CHANGE = 1e5
-UNPROVING_NODES = 300
+# A core that cannot prove the optimum is searched for solutions, which come early or not at all.
+CORE_NODES = 300
 
 
 def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> None:
     """Search the core within a number of nodes."""
     search, reference = catalog.search, core.anchor.reference
     options, allowance = _with_blends(core, limited=nodes is not None)
-    usage = reference.changes(options)[1]
+    cost, usage = reference.changes(options)
     if (np.abs(usage.data) > LARGEST_CHANGE * catalog.linking.scale[usage.indices]).any():
         allowance = -math.inf
     origin = reference.cost + search.program.offset
@@ -39,11 +40,11 @@ def branch_on(core: Core, catalog: Catalog, nodes: int | None) -> None:
         search.raise_bound(min(origin + bound - highs_noise(bound, search.step), ceiling))
 
     run_highs(
-        _program(core, options, catalog),
+        _program(core, options, cost, usage, catalog),
         search,
         absolute_gap=0.9 * search.tolerance(min(abs(core.pricing.bound), abs(search.best))),
         cutoff=search.target - origin,
-        node_limit=nodes if nodes or allowance > 0 else UNPROVING_NODES,
+        node_limit=nodes if nodes or allowance > 0 else CORE_NODES,
         presolve=False,
         on_solution=found,
         on_bound=proved,
@@ -67,12 +68,11 @@ def _with_blends(core: Core, limited: bool) -> tuple[Ints, float]:
     return np.flatnonzero(wanted), core.allowance
 
 
-def _program(core: Core, options: Ints, catalog: Catalog) -> Program:
+def _program(core: Core, options: Ints, cost: Floats, usage: Matrix, catalog: Catalog) -> Program:
     """A column for each option, and one that counts the copies at each pattern with several options."""
     reference, linking = core.anchor.reference, catalog.linking
     table = reference.table
     kinds = table.kind_of(options)
-    cost, usage = reference.changes(options)
     # The reference's pattern takes the copies that are left, and those are a whole number already.
     counted = table.pattern[options] != table.pattern[reference.base[kinds]]
     pattern = np.cumsum(heads(kinds, table.pattern[options])) - 1
@@ -106,6 +106,5 @@ def _sums(keys: Ints, wanted: Flags) -> tuple[Matrix, Ints]:
     columns = np.flatnonzero(wanted)
     first = np.flatnonzero(heads(keys[columns]))
     starts = starts_of(np.diff(first, append=len(columns)))
-    return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(first), len(keys))), columns[
-        first
-    ]
+    sums: Matrix = sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(first), len(keys)))
+    return sums, columns[first]

@@ -27,9 +27,8 @@ def expected_rounds(catalog: Catalog) -> int:
 def pricing_pays(catalog: Catalog) -> bool:
     """Whether the opaque bricks are few enough to price one by one, and leave something to gain."""
     blocks, opaque = catalog.blocks, catalog.opaque
-    if len(opaque) * expected_rounds(catalog) > MOST_CALLS or len(blocks) < BRICKS_PER_ROW * len(
-        catalog.linking
-    ):
+    too_many_calls = len(opaque) * expected_rounds(catalog) > MOST_CALLS
+    if too_many_calls or len(blocks) < BRICKS_PER_ROW * len(catalog.linking):
         return False
     return bool(blocks.integer.any()) or 2 * opaque.columns <= len(blocks.cost)
 

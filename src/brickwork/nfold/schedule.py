@@ -1,6 +1,6 @@
 """Which way of searching cores gets how much work, and in what order."""
 
-from brickwork.nfold.branching import branch_on
+from brickwork.nfold.branching import CORE_NODES, branch_on
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
 from brickwork.nfold.diving import dive
@@ -18,8 +18,6 @@ GROWTH = 4
 # Large bricks have so many points that their own columns soon describe them better than a core does.
 MOVES_PER_COLUMN = 4
 LISTED_MOVES = 2_048  # a list passes over this many in milliseconds
-# A core that cannot prove the optimum is searched for solutions, which come early or not at all.
-CORE_NODES = 300
 # A program this small is no harder for HiGHS than its core, and there HiGHS may use its presolve.
 FEW_COLUMNS = 60
 
