@@ -20,7 +20,7 @@ from distributed import Client, LocalCluster
 
 from benchmarks.workloads import programs
 from brickwork import allocate, read, solve
-from brickwork.search.cluster import RemoteShards
+from brickwork.search.cluster.host import RemoteShards
 
 OFFERS, FILES, BUDGETS, WORKERS = 6, 8, 2, 2
 TIME_LIMIT = 300

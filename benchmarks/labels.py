@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from brickwork import label
-from brickwork.plots.label_layer import Layer
+from brickwork.plots.labels.layer import Layer
 
 INCHES, FONT_SIZE, MARKER_AREA = (12, 9), 10, 9
 

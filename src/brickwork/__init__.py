@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from brickwork.model.stochastic import StochasticProgram
     from brickwork.model.two_stage import two_stage
     from brickwork.packs import pack
-    from brickwork.plots.labels import label
+    from brickwork.plots.labels.labelling import label
     from brickwork.solving import solve
 
 __version__ = "0.1.0"
@@ -40,7 +40,7 @@ _HOMES = {
     "Status": "model.result",
     "StochasticProgram": "model.stochastic",
     "allocate": "adapters.allocation.allocating",
-    "label": "plots.labels",
+    "label": "plots.labels.labelling",
     "milp": "adapters.scipy",
     "pack": "packs",
     "read": "formats.reading",

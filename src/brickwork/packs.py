@@ -1,7 +1,6 @@
 """`pack`: the heaviest choice of rectangles, segments and points without conflicts."""
 
 import math
-from numbers import Real
 from time import perf_counter
 from typing import Any
 
@@ -9,19 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from brickwork._kernels import Workers
+from brickwork.model.arguments import exact_epsilon
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.model.packing_result import Packing
 from brickwork.model.program import Program
 from brickwork.model.result import Status, relative_gap
-from brickwork.model.shapes import CORNERS, Shapes, checked_shapes
+from brickwork.model.shapes import Shapes, checked_shapes
 from brickwork.packing.engine import solve_packing
 from brickwork.packing.scoreboard import offer_rows
-from brickwork.search.progress import Progress
 from brickwork.search.settings import Settings
-from brickwork.search.state import Search
-from brickwork.search.supervision import supervise
+from brickwork.search.supervision import new_search, supervise
 
 METHODS = ("auto", "rectangles", "segments", "triangle-free")
 
@@ -92,7 +89,9 @@ def pack(
     optimal 4.0 [0 2]
     """
     if hasattr(boxes, "columns"):
-        boxes, weight, group = _frame_columns(boxes, weight, group)
+        from brickwork.formats.shape_frame import frame_columns
+
+        boxes, weight, group = frame_columns(boxes, weight, group)
     elif isinstance(weight, str) or isinstance(group, str):
         raise InputError("weight and group can name a column only when boxes is a data frame")
     shapes = checked_shapes(boxes, weight, group, max_count, touching)
@@ -108,40 +107,9 @@ def pack_shapes(
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
     if epsilon is not None and method not in ("rectangles", "segments"):
         raise InputError("epsilon applies only to the methods rectangles and segments")
-    if epsilon is not None and not (isinstance(epsilon, Real) and 0 < epsilon < 1):
-        raise InputError(f"epsilon must lie between 0 and 1, not {epsilon!r}")
+    if epsilon is not None:
+        exact_epsilon(epsilon)
     return _Job(shapes, settings, method, epsilon).run()
-
-
-def _frame_columns(table: Any, weight: Any, group: Any) -> tuple[Any, Any, Any]:
-    import narwhals
-
-    try:
-        frame = narwhals.from_native(table, eager_only=True)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"boxes must be an array or a data frame held in memory: {error}") from None
-
-    def column(name: str, needed: bool) -> Any:
-        alike = [title for title in frame.columns if str(title).strip().lower() == name.lower()]
-        titles = [name] if name in alike else alike
-        if len(titles) > 1 or (needed and not titles):
-            known = ", ".join(map(str, frame.columns))
-            raise InputError(f"the data frame must have one column named {name}; its columns are {known}")
-        if not titles:
-            return None
-        values = frame.get_column(titles[0])
-        # Missing values would turn integers into doubles, which can merge long ones.
-        return np.array(values.to_list(), object) if values.null_count() else values.to_numpy()
-
-    def optional(given: Any, name: str) -> Any:
-        return (
-            column(given, True) if isinstance(given, str) else column(name, False) if given is None else given
-        )
-
-    corners = [column(name, True) for name in CORNERS]
-    if len({side.dtype for side in corners}) > 1:
-        corners = [side.astype(object) for side in corners]
-    return np.column_stack(corners), optional(weight, "weight"), optional(group, "group")
 
 
 class _Job:
@@ -157,17 +125,14 @@ class _Job:
         self.shift = 1 - math.frexp(heaviest)[1] if method == "auto" and 0 < heaviest < 1 else 0
         gains = np.ldexp(gains, self.shift)
         program = Program(-gains, sparse.csr_array((0, len(shapes))), upper=1, integer=True)
-        gap = None if settings.gap is None else float(settings.gap)
-        deadline, workers = self.began + settings.seconds, Workers(settings.thread_count)
-        self.search = Search(program, gap, deadline, workers, int(settings.seed))
+        self.search = new_search(program, settings, self.began)
         self.search.method = "packing" if method == "auto" else method
         self.ceiling = math.fsum(np.sort(gains)[::-1][: shapes.max_count].tolist())
         offer_rows(self.search, np.zeros(0, np.int64))
 
     def run(self) -> Packing:
         search, sign = self.search, -math.ldexp(1.0, -self.shift)
-        with Progress(search, sign, self.settings.progress) as progress:
-            interrupted = supervise(self._work, search, progress.tick)
+        unfinished = supervise(self._work, search, sign, self.settings.progress)
         if self.method == "auto":
             search.raise_bound(-self.ceiling)
         # Read in this order, the claims hold even while the search goes on: it only ever improves.
@@ -176,11 +141,8 @@ class _Job:
         objective = math.fsum(self.shapes.weight[chosen].tolist())
         closed = done and search.best - bound <= search.step / 2
         bound = objective if closed else max(sign * bound + 0.0, objective)
-        unfinished = Status.TIME_LIMIT if search.stopped else Status.APPROXIMATE
-        if self._too_many(chosen):
-            done = False
         return Packing(
-            status=Status.OPTIMAL if done else Status.INTERRUPTED if interrupted else unfinished,
+            status=Status.OPTIMAL if done and not self._too_many(chosen) else unfinished,
             objective=objective,
             bound=bound,
             gap=relative_gap(math.ldexp(objective, self.shift), math.ldexp(bound, self.shift)),
@@ -211,8 +173,7 @@ class _Job:
     def _checked_choice(self) -> Ints:
         x = self.search.solution()
         chosen = np.zeros(0, np.int64) if x is None else np.flatnonzero(x)
-        if pair := self.shapes.conflict(chosen):
-            raise RuntimeError(f"a fault in brickwork: the chosen rows {pair[0]} and {pair[1]} conflict")
+        self.shapes.require_apart(chosen)
         if self._too_many(chosen) and self.method != "rectangles":
             raise RuntimeError("a fault in brickwork: too many shapes were chosen")
         return chosen

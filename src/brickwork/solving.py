@@ -1,4 +1,4 @@
-"""`solve`: finds the structure, picks an engine, and falls back to HiGHS."""
+"""`solve`: picks an engine by the structure, and falls back to HiGHS."""
 
 import math
 import os
@@ -7,12 +7,11 @@ from contextlib import suppress
 from time import perf_counter
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from brickwork._kernels import Workers
 from brickwork.formats.dec import read_dec
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.derived import minimizing, relaxed
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status, Structure
@@ -21,20 +20,15 @@ from brickwork.model.stochastic import StochasticProgram
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.splitting import solve_in_shards
 from brickwork.search.audit import Audit
-from brickwork.search.fallback import solve_with_highs
-from brickwork.search.highs import HighsAnswer
-from brickwork.search.highs_translation import without_gaps
-from brickwork.search.progress import Progress
+from brickwork.search.highs.fallback import solve_with_highs
+from brickwork.search.highs.run import HighsAnswer
 from brickwork.search.settings import Settings
 from brickwork.search.start import checked_start
-from brickwork.search.state import Search, Stalled
-from brickwork.search.supervision import supervise
+from brickwork.search.state import Stalled
+from brickwork.search.supervision import new_search, supervise
 from brickwork.stochastic.engine import solve_stochastic
-from brickwork.structure.detection import Decomposition, detect
-from brickwork.structure.scenarios import detect_scenarios
-
-# With so few linking rows the n-fold engine is quick, and a search for linking columns would only delay it.
-FEW_LINKING_ROWS = 10
+from brickwork.structure.choice import find_structure
+from brickwork.structure.detection import Decomposition
 
 
 def solve(
@@ -112,30 +106,27 @@ def solve(
         progress=progress,
         client=client,
     )
+    return solve_model(program, settings, relax, start, dec)
+
+
+def solve_model(
+    program: Program | StochasticProgram,
+    settings: Settings,
+    relax: bool,
+    start: ArrayLike | Mapping[str, float] | None,
+    dec: str | os.PathLike[str] | None,
+) -> Result:
+    """`solve`, with settings that are already checked."""
     tree, began = None, None
     if isinstance(program, StochasticProgram):
         began = perf_counter()  # expanding the scenarios is a part of the solve
         tree = program.tree
         program = program.extensive_form
     if relax:
-        program = without_gaps(program)._with(integer=np.zeros_like(program.integer))
+        program = relaxed(program)
     row_blocks = None if dec is None else read_dec(dec, program)
     x = None if start is None else checked_start(program, start)
     return Job(program, settings, row_blocks, x, tree, began).run()
-
-
-def find_structure(
-    model: Program | StochasticProgram, row_blocks: Ints | None = None
-) -> Decomposition | ScenarioTree:
-    """The blocks that `solve` works with: those that are stated, or else the most useful that it finds."""
-    if isinstance(model, StochasticProgram):
-        return model.tree if row_blocks is None else detect(model.extensive_form, row_blocks)
-    by_rows = detect(model, row_blocks)
-    linking = math.inf if by_rows.kind == "none" else len(by_rows.linking_rows)
-    if row_blocks is not None or linking <= FEW_LINKING_ROWS:
-        return by_rows
-    tree = detect_scenarios(model)
-    return tree if tree and 2 * tree.summary.linking <= linking else by_rows
 
 
 class Job:
@@ -156,9 +147,7 @@ class Job:
         self.tree = tree if row_blocks is None else None
         self.structure = self.tree.summary if self.tree else Structure("none", 1, 0)
         self.highs_answer: HighsAnswer | None = None
-        gap = None if settings.gap is None else float(settings.gap)
-        deadline, workers = self.began + settings.seconds, Workers(settings.thread_count)
-        self.search = Search(_minimizing(program), gap, deadline, workers, int(settings.seed))
+        self.search = new_search(minimizing(program), settings, self.began)
         self.audit = Audit(program, self.search)
         if tree:
             self.audit.first_stage = tree.first_stage
@@ -166,16 +155,10 @@ class Job:
             self.audit.begin_with(start)
 
     def run(self) -> Result:
-        with Progress(self.search, self.audit.sign, self.settings.progress) as progress:
-            interrupted = supervise(self._work, self.search, progress.tick)
-        # Work that ends undone before any limit has met a numerical failure: only its gap is proved.
-        unfinished = Status.TIME_LIMIT if self.search.stopped or self._hit_limit() else Status.APPROXIMATE
-        return self.audit.result(
-            self.structure, Status.INTERRUPTED if interrupted else unfinished, self.began
-        )
-
-    def _hit_limit(self) -> bool:
-        return self.highs_answer is not None and self.highs_answer.limited
+        unfinished = supervise(self._work, self.search, self.audit.sign, self.settings.progress)
+        if unfinished == Status.APPROXIMATE and self.highs_answer and self.highs_answer.limited:
+            unfinished = Status.TIME_LIMIT  # it was the limit on nodes
+        return self.audit.result(self.structure, unfinished, self.began)
 
     def _work(self) -> None:
         search, settings = self.search, self.settings
@@ -223,7 +206,7 @@ class Job:
             search.method = ""
 
     def _run_on_cluster(self, found: Decomposition | ScenarioTree) -> None:
-        from brickwork.search.cluster import Cluster
+        from brickwork.search.cluster.host import Cluster
 
         search = self.search
         with Cluster(self.settings.client, self.settings.threads, search.check) as host:
@@ -235,11 +218,3 @@ class Job:
         if not search.done:  # what the shards leave, the engine may still do on the whole program
             search.check()
             solve_nfold(found, search)
-
-
-def _minimizing(program: Program) -> Program:
-    return (
-        program._with(cost=-program.cost, offset=-program.offset, maximize=False)
-        if program.maximize
-        else program
-    )

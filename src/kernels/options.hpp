@@ -4,7 +4,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "front.hpp"
+#include "undominated.hpp"
 
 struct TableArrays {
     std::vector<i32> owner, sizes, pattern, point_sizes, point_columns, usage_sizes, usage_rows;
@@ -135,7 +135,7 @@ private:
     }
 
     const Brick& brick_;
-    Front front_;
+    Undominated front_;
     std::vector<i32> place_, rows_;  // the linking rows that the brick touches, and each row's place among them
     std::vector<Point> points_;
     std::vector<double> usage_;

@@ -3,8 +3,14 @@
 
 #include <algorithm>
 #include <charconv>
+#include <clocale>
+#include <cstdlib>
 #include <string>
 #include <string_view>
+#include <version>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 #include "arrays.hpp"
 
@@ -33,13 +39,29 @@ struct Words {
     }
 };
 
+#ifdef __cpp_lib_to_chars
+inline std::from_chars_result read_double(const char* begin, const char* end, double& value) {
+    return std::from_chars(begin, end, value);
+}
+#else
+// Apple's library reads only integers that way. `strtod` takes more: a plus sign, blanks and hexadecimal numbers.
+inline std::from_chars_result read_double(const char* begin, const char* end, double& value) {
+    static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+    const std::string word(begin, std::find_if(begin, end, [](char c) { return is_blank(c) || lowered(c) == 'x'; }));
+    char* stop = nullptr;
+    value = strtod_l(word.c_str(), &stop, plain);
+    if (stop == word.c_str() || word[0] == '+') return {begin, std::errc::invalid_argument};
+    return {begin + (stop - word.c_str()), std::errc()};
+}
+#endif
+
 // NaN unless the whole word is a number.
 inline double number_of(std::string_view word) {
     if (word.size() > 1 && word[0] == '+' && word[1] != '-') word.remove_prefix(1);
     if (word.empty()) return not_a_number;
     const char* end = word.data() + word.size();
     double value = 0;
-    const auto [stop, error] = std::from_chars(word.data(), end, value);
+    const auto [stop, error] = read_double(word.data(), end, value);
     if (error == std::errc::invalid_argument) return not_a_number;
     if (stop != end) {
         if (lowered(*stop) != 'd') return not_a_number;

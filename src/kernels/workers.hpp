@@ -46,7 +46,10 @@ struct Workers {
             }
         };
         std::vector<std::thread> others;
-        for (i64 t = 1; t < std::min<i64>(threads, count); ++t) others.emplace_back(drain);
+        try {
+            for (i64 t = 1; t < std::min<i64>(threads, count); ++t) others.emplace_back(drain);
+        } catch (const std::exception&) {  // the system has no more threads, and those that run share the work
+        }
         drain();
         for (auto& thread : others) thread.join();
         if (failure) std::rethrow_exception(failure);

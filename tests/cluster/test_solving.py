@@ -14,9 +14,9 @@ import pytest
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program, solve
 from brickwork._kernels import Stopped
-from brickwork.search import cluster as clustering
-from brickwork.search import connection
-from brickwork.search.cluster import Cluster, RemoteShards
+from brickwork.search.cluster import connection
+from brickwork.search.cluster import host as clustering
+from brickwork.search.cluster.host import Cluster, RemoteShards
 from tests.cluster.questions import keep, wait_for_stop
 from tests.conftest import ROOT
 from tests.stochastic.trees import random_tree

@@ -4,7 +4,6 @@ The tests run a few hundred cases. For a longer run: `python -m tests.formats.fu
 """
 
 import faulthandler
-import gzip
 import random
 import re
 import sys
@@ -18,7 +17,8 @@ from brickwork import InputError, Program, read
 from brickwork.formats import decoding
 from brickwork.formats.dec import read_dec
 from brickwork.formats.solution import read_solution
-from tests.formats import samples
+from tests.formats import fuzzing_tables, samples
+from tests.formats.damage import damaged, stored
 from tests.formats.models import by_name
 
 # A case takes milliseconds.
@@ -34,42 +34,6 @@ FILES = {
     "m.sto": [samples.SCENARIOS, samples.PRODUCT],
     "m.smps": ["m.cor\nm.tim\nm.sto\n"],
 }
-ODD_WORDS = [
-    *b"nan inf -inf 1e308 -1e308 1e999 1e30 1e-400 0 -1 99999999999999999999 0x10 1d5".split(),
-    *b". - + : * $ \\ [ ( = <=".split(),
-    *b"free End ENDATA RHS ROOT SC BL FX MULTIPLY 'MARKER' {} %s /".split(),
-    *(b"", b"\n", b"\r", b"\t", b"\0", b"\xff\xfe", b"\x1f\x8b", "é\u2028".encode(), b"x" * 300),
-]
-
-
-def damaged(text, rng):
-    for _ in range(rng.choice([1, 1, 2, 3, 8])):
-        parts = re.split(rng.choice([rb"(?<=\n)", rb"(\s+)", rb"(\s+)", rb""]), text)
-        at, other = rng.randrange(len(parts)), rng.randrange(len(parts))
-        match rng.randrange(7):
-            case 0:
-                del parts[at : at + rng.randint(1, 4)]
-            case 1:
-                parts.insert(at, parts[other])
-            case 2:
-                parts[at], parts[other] = parts[other], parts[at]
-            case 3:
-                parts[at] = parts[other]
-            case 4:
-                parts[at] = rng.randbytes(1)
-            case 5:
-                parts[at] = rng.choice(ODD_WORDS)
-            case _:
-                numbers = [i for i, part in enumerate(parts) if re.fullmatch(rb"[-.\d]+", part)]
-                parts[rng.choice(numbers or [at])] = rng.choice(ODD_WORDS[:11])
-        text = b"".join(parts)
-    return text
-
-
-def stored(text, rng):
-    """Mostly as it is; sometimes cut short, or zipped and then damaged."""
-    kinds = [text, text[: rng.randint(0, len(text))], damaged(gzip.compress(text, mtime=0), rng)]
-    return rng.choices(kinds, [18, 1, 1])[0]
 
 
 def outcome(folder, name):
@@ -88,7 +52,7 @@ def outcome(folder, name):
     return by_name(model if isinstance(model, Program) else model.extensive_form)
 
 
-def run_case(folder, name, seed):
+def run_model_case(folder, name, seed):
     """Whether the damaged file was read. Where its chunks end must make no difference."""
     rng = random.Random(f"{name} {seed}")
     for each, texts in FILES.items():
@@ -101,11 +65,14 @@ def run_case(folder, name, seed):
     return whole is not None
 
 
+CASES = dict.fromkeys(FILES, run_model_case) | dict.fromkeys(fuzzing_tables.FILES, fuzzing_tables.run_case)
+
+
 def main(first_seed, count):
     accepted = Counter()
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(first_seed, first_seed + count):
-            for name in FILES:
+            for name, run_case in CASES.items():
                 faulthandler.dump_traceback_later(HANG_SECONDS, exit=True)
                 try:
                     accepted[name] += run_case(Path(folder), name, seed)

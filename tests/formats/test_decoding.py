@@ -6,7 +6,7 @@ import re
 import pytest
 
 from brickwork import InputError, read
-from brickwork.formats import decoding
+from brickwork.formats import decoding, limits
 from tests.formats.models import by_name
 from tests.formats.samples import LP, MPS
 
@@ -82,7 +82,7 @@ def test_a_missing_file_or_a_folder(tmp_path, name):
 @pytest.mark.parametrize(
     ("limit", "message"),
     [
-        ("MOST_BYTES", "more text than the limit"),
+        ("MOST_BYTES", "more data than the limit"),
         ("LONGEST_LINE", "the line is over the limit"),
         ("ANY_EXPANSION_BYTES", "expands more than 200 times"),
     ],
@@ -90,6 +90,6 @@ def test_a_missing_file_or_a_folder(tmp_path, name):
 def test_each_limit_holds(saved, monkeypatch, limit, message):
     path = saved("m.mps.gz", gzip.compress(b"*" * (1 << 22) + MPS.encode()))
     assert read(path).offset == 10
-    monkeypatch.setattr(decoding, limit, 1 << 20)
+    monkeypatch.setattr(decoding if limit == "LONGEST_LINE" else limits, limit, 1 << 20)
     with pytest.raises(InputError, match=message):
         read(path)

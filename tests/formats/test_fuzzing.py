@@ -1,11 +1,11 @@
 import pytest
 
-from tests.formats.fuzzing import FILES, run_case
+from tests.formats.fuzzing import CASES
 
-CASES = 40
+SEEDS = 60
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", CASES)
 def test_damaged_files_are_read_or_refused(tmp_path, name):
-    accepted = [run_case(tmp_path, name, seed) for seed in range(CASES)]
-    assert 0 < sum(accepted) < CASES
+    accepted = [CASES[name](tmp_path, name, seed) for seed in range(SEEDS)]
+    assert 0 < sum(accepted) < SEEDS

@@ -6,7 +6,7 @@ import pytest
 
 from brickwork import InputError
 from brickwork.formats.shape_file import ShapeFile
-from brickwork.formats.table_files import Hints
+from brickwork.formats.tables.files import Hints
 
 SQUARE = [[0, 0], [2, 0], [2, 1], [0, 1], [0, 0]]
 

@@ -3,6 +3,7 @@ import datetime
 import gzip
 import io
 import random
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -13,8 +14,9 @@ import pyarrow.parquet
 import pytest
 
 from brickwork import InputError
-from brickwork.formats.table_files import Hints, read_table, write_table
-from brickwork.formats.table_frames import frame_table
+from brickwork.formats import limits
+from brickwork.formats.tables.files import Hints, read_table, write_table
+from brickwork.formats.tables.frames import frame_table
 
 CLEAN = "name,gain\nZoë,1200.5\nBo,-2\nZoë,0.25\n"
 WANTED = ["name", "gain"]
@@ -116,24 +118,40 @@ def test_hints_settle_what_a_file_does_not_show(read):
         read(CLEAN, encoding="klingon")
 
 
-@pytest.mark.parametrize("form", ["clean", "german", "money", "spaces", "utf-16", "xlsx", "parquet"])
-def test_a_damaged_file_is_read_or_refused(read, tmp_path, form):
-    rng, outcomes = random.Random(form), set()
-    whole = SAVED[form] if isinstance(SAVED[form], bytes) else SAVED[form].encode()
-    for _ in range(80):
-        content = bytearray(whole)
-        for _ in range(rng.randint(1, 3)):
-            at = rng.randrange(len(content))
-            content[at : at + rng.randint(0, 2)] = bytes([rng.choice(b'",;\n\r\t .-e0\xff\0(=')])
-        try:
-            table = read(bytes(content))
-            assert np.isfinite(table.numbers("gain")).all()
-            assert len(table.keys("name").codes) == len(table)
-            write_table(tmp_path / rng.choice(["out.csv", "out.parquet"]), table)
-            outcomes.add("read")
-        except InputError:
-            outcomes.add("refused")
-    assert "refused" in outcomes
+@pytest.mark.parametrize(
+    ("form", "hints"), [("clean", {}), ("clean", {"encoding": "utf-8"}), ("xlsx", {}), ("parquet", {})]
+)
+def test_the_limit_on_size_holds_for_every_kind_of_file(read, monkeypatch, form, hints):
+    assert len(read(SAVED[form], **hints)) == 3
+    monkeypatch.setattr(limits, "MOST_BYTES", 20)
+    with pytest.raises(InputError, match=r"table.csv: the file holds more data than the limit of \d+ GiB$"):
+        read(SAVED[form], **hints)
+
+
+def test_a_small_parquet_file_of_very_many_cells_is_refused_unread(read, monkeypatch):
+    content = io.BytesIO()
+    pyarrow.parquet.write_table(pa.table({"name": np.zeros(10**6), "gain": np.zeros(10**6)}), content)
+    monkeypatch.setattr(limits, "MOST_BYTES", 100 * len(content.getvalue()))
+    with pytest.raises(InputError, match="more data than the limit"):
+        read(content.getvalue())
+
+
+def test_a_workbook_that_is_mostly_filler_is_refused(read, monkeypatch):
+    content = io.BytesIO(SAVED["xlsx"])
+    with zipfile.ZipFile(content, "a", zipfile.ZIP_DEFLATED) as book:
+        book.writestr("xl/filler.xml", b" " * 2**23)
+    assert len(read(content.getvalue())) == 3
+    monkeypatch.setattr(limits, "ANY_EXPANSION_BYTES", 2**20)
+    with pytest.raises(InputError, match="expands more than 200 times; save the sheet as CSV"):
+        read(content.getvalue())
+
+
+def test_a_stray_cell_in_the_far_corner_of_a_sheet_is_named_as_the_cause(read):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["XFD1048576"] = "name", "stray"
+    book.save(content)
+    with pytest.raises(InputError, match="stray cell"):
+        read(content.getvalue())
 
 
 def test_cells_are_split_as_the_csv_module_wrote_them(read):

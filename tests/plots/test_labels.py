@@ -10,9 +10,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from brickwork import InputError, label
-from brickwork.plots import label_positions
-from brickwork.plots.label_choice import Choice
-from brickwork.plots.label_layer import Layer
+from brickwork.plots.labels import positions as label_positions
+from brickwork.plots.labels.choice import Choice
+from brickwork.plots.labels.layer import Layer
 
 
 def axes(size=(4, 3), projection=None, **options):

@@ -6,12 +6,12 @@ from benchmarks.workloads.programs import generate
 from brickwork import Program
 from brickwork.plots.matrix import CELLS, LINKING_COLOUR, matrix_figure
 from brickwork.structure.detection import detect
-from brickwork.structure.layout import layout_of
+from brickwork.structure.ordering import ordering_of
 
 
 def panels(program):
     found = detect(program)
-    figure = matrix_figure(program.matrix, layout_of(program.matrix, found), found.summary)
+    figure = matrix_figure(program.matrix, ordering_of(program.matrix, found), found.summary)
     return [np.asarray(axes.images[0].get_array()) for axes in figure.axes]
 
 

@@ -7,8 +7,8 @@ import pytest
 import brickwork
 from benchmarks.suites.nfold import GENERAL
 from brickwork import Program
-from brickwork.search import highs
-from brickwork.search.highs_call import Outcome, Reply
+from brickwork.search.highs import run as highs
+from brickwork.search.highs.call import Outcome, Reply
 from tests.hard_programs import market_split
 
 

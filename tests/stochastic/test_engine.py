@@ -11,9 +11,9 @@ from benchmarks.workloads.programs import generate
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
-from brickwork.solving import find_structure
 from brickwork.stochastic import listing, prospects, settling, tables
 from brickwork.stochastic.engine import solve_stochastic
+from brickwork.structure.choice import find_structure
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
 # Those that the engine always finishes. In the others, the scenarios' cost jumps.

@@ -7,7 +7,7 @@ from benchmarks.workloads.programs import generate
 from brickwork._kernels import eliminate_columns
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
-from brickwork.solving import find_structure
+from brickwork.structure.choice import find_structure
 from brickwork.structure.scenarios import detect_scenarios
 from tests.stochastic.trees import random_tree
 

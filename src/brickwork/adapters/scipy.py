@@ -16,7 +16,7 @@ from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status
 from brickwork.model.tolerances import INFINITE
-from brickwork.search.highs_call import accepts_option
+from brickwork.search.highs.instance import accepts_option
 from brickwork.search.settings import Settings
 from brickwork.solving import Job
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,18 +10,17 @@ import click
 
 from brickwork.cli.allocate_limits import limit_options, limits_of
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, scheduler_option, solving_options, wants_progress
+from brickwork.cli.options import FILE, on_cluster, scheduler_option, solving_options
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import outcome_fields, print_json, print_text
-from brickwork.cli.table_options import decimal_option, encoding_option, sheet_option
+from brickwork.cli.table_options import table_options
 from brickwork.model.errors import InputError
-from brickwork.search.connection import connected
 from brickwork.search.settings import Settings
 
 if TYPE_CHECKING:
     from brickwork.adapters.allocation.request import Request
     from brickwork.adapters.allocation.result import Allocation
-    from brickwork.formats.table_files import Hints
+    from brickwork.formats.tables.files import Hints
     from brickwork.model.arrays import Ints
 
 # The result, the table's number of rows, and what writes some of them to a file.
@@ -36,9 +35,7 @@ _Solved = tuple["Allocation", int, Callable[[str, "Ints"], None]]
 @click.option("--minimize", metavar="COLUMN", help="Make it as small as possible.")
 @limit_options
 @click.option("--curve", type=FILE, metavar="FILE", help="Plot the objective against each limit.")
-@sheet_option
-@decimal_option
-@encoding_option
+@table_options
 @scheduler_option
 @solving_options("Write the chosen rows to a .csv, .tsv, .xlsx or .parquet file.")
 def allocate(
@@ -48,17 +45,11 @@ def allocate(
     maximize: str | None,
     minimize: str | None,
     curve: str | None,
-    sheet: str | None,
-    decimal: str | None,
-    encoding: str | None,
+    hints: "Hints",
     scheduler: str | None,
-    gap: float | None,
-    time_limit: float | None,
-    threads: int | None,
-    seed: int,
+    settings: Settings,
     output: str | None,
     as_json: bool,
-    quiet: bool,
     **limits: Any,
 ) -> None:
     """Choose at most one row of TABLE for each customer, for the best total within the limits.
@@ -71,12 +62,9 @@ def allocate(
           --limit spend=50000 --limit-per region spend=9000 --cap offer=gold 100
     """
     from brickwork.adapters.allocation.request import checked_request
-    from brickwork.formats.table_files import Hints
     from brickwork.plots.figure_file import check_figure_file
 
     request = checked_request(by, maximize, minimize, exactly_one, limits_of(limits))
-    progress = wants_progress(quiet)
-    settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
     check_outputs([output, curve], [path])
     if curve is not None:
         check_figure_file(curve)
@@ -84,9 +72,9 @@ def allocate(
             raise InputError("--curve needs a limit to vary")
         if scheduler is not None and os.path.isdir(path):
             raise InputError("--curve needs the whole table on one machine; leave out --scheduler")
-    settings = replace(settings, client=click.get_current_context().with_resource(connected(scheduler)))
+    settings = on_cluster(settings, scheduler)
     from_table = _from_folder if os.path.isdir(path) else _from_file
-    result, rows, write = from_table(path, Hints(sheet, decimal, encoding), request, settings, output)
+    result, rows, write = from_table(path, hints, request, settings, output)
     try:
         if output is not None and result.objective is None:
             click.echo(f"There is no solution, so {output} was not written.", err=True)
@@ -103,7 +91,7 @@ def _from_file(
     path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
 ) -> _Solved:
     from brickwork.adapters.allocation.allocating import allocate_table
-    from brickwork.formats.table_files import check_columns, read_table, write_table
+    from brickwork.formats.tables.files import check_columns, read_table, write_table
 
     table = read_table(path, request.columns, hints)
     if output is not None:
@@ -116,8 +104,8 @@ def _from_folder(
     path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
 ) -> _Solved:
     from brickwork.adapters.allocation.allocating import allocate_partitions
-    from brickwork.formats.partitions import Partitions
-    from brickwork.formats.table_files import ending
+    from brickwork.formats.tables.files import ending
+    from brickwork.formats.tables.partitions import Partitions
 
     partitions = Partitions.of(path, hints)
     if output is not None:

@@ -1,15 +1,14 @@
 """The options of `brickwork allocate` that state limits."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import click
 
 from brickwork.adapters.allocation.request import Limit, checked_amount
+from brickwork.cli.options import Command
 from brickwork.model.errors import InputError
-
-_Command = TypeVar("_Command", bound=Callable[..., None])
 
 _SUM, _SCOPE = "COLUMN=AMOUNT", "KEY[=VALUE]"
 # For each option: what it takes, whether it is a lower limit, and its help.
@@ -27,7 +26,7 @@ _OPTIONS = {
 }
 
 
-def limit_options(command: _Command) -> _Command:
+def limit_options(command: Command) -> Command:
     for name, (form, _, text) in reversed(_OPTIONS.items()):
         words = len(form.split())
         command = click.option(f"--{name}", multiple=True, nargs=words, metavar=form, help=text)(command)

@@ -19,10 +19,10 @@ def check(model: str, solution: str, as_json: bool) -> None:
 
     SOLUTION is in the format of MIPLIB, SCIP, HiGHS or Gurobi. The exit status is 1 if it is wrong.
     """
-    from brickwork.cli.flat_model import flat
     from brickwork.formats.reading import read
     from brickwork.formats.solution import read_solution
     from brickwork.model import checker
+    from brickwork.model.stochastic import flat
 
     program = flat(read(model))
     verdict = checker.check(program, *read_solution(solution, program))

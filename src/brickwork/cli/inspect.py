@@ -23,10 +23,10 @@ def inspect(model: str, dec: str | None, write_dec: str | None, plot: str | None
 
     MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.
     """
-    from brickwork.cli.flat_model import flat
     from brickwork.cli.inspection import Inspection
     from brickwork.formats.dec import read_dec
     from brickwork.formats.reading import model_files, read
+    from brickwork.model.stochastic import flat
     from brickwork.plots.figure_file import check_figure_file
 
     check_outputs([write_dec, plot], [*model_files(model), dec])
@@ -50,11 +50,11 @@ def _write_dec(path: str, inspection: "Inspection") -> None:
     if inspection.structure.kind == "none":
         click.echo(f"There are no blocks, so {path} was not written.", err=True)
     else:
-        write_dec(path, inspection.program, inspection.layout.row_blocks)
+        write_dec(path, inspection.program, inspection.ordering.row_blocks)
 
 
 def _plot(path: str, inspection: "Inspection") -> None:
     from brickwork.plots.figure_file import save_figure
     from brickwork.plots.matrix import matrix_figure
 
-    save_figure(matrix_figure(inspection.program.matrix, inspection.layout, inspection.structure), path)
+    save_figure(matrix_figure(inspection.program.matrix, inspection.ordering, inspection.structure), path)

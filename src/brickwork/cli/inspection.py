@@ -6,15 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from brickwork.cli.flat_model import flat
 from brickwork.model.arrays import Ints
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
-from brickwork.model.stochastic import StochasticProgram
+from brickwork.model.stochastic import StochasticProgram, flat
 from brickwork.model.summary import aligned, counted
-from brickwork.solving import find_structure
+from brickwork.structure.choice import find_structure
 from brickwork.structure.detection import LINKING, Decomposition
-from brickwork.structure.layout import Layout, layout_of
+from brickwork.structure.ordering import Ordering, ordering_of
 from brickwork.structure.treedepth import Forest, dual_forest, primal_forest
 
 # Sentences are wrapped for the narrowest usual terminal.
@@ -46,7 +45,7 @@ _ENGINES = {
 class Inspection:
     program: Program
     structure: Structure
-    layout: Layout
+    ordering: Ordering
     reason: str  # why no engine applies
     primal: Forest
     dual: Forest
@@ -57,7 +56,7 @@ class Inspection:
         found = find_structure(model, row_blocks)
         reason = found.reason if isinstance(found, Decomposition) else ""
         forests = primal_forest(program.matrix), dual_forest(program.matrix)
-        return cls(program, found.summary, layout_of(program.matrix, found), reason, *forests)
+        return cls(program, found.summary, ordering_of(program.matrix, found), reason, *forests)
 
     def fields(self) -> dict[str, object]:
         rows, columns = self.program.matrix.shape
@@ -104,14 +103,14 @@ class Inspection:
         return "maximize" if self.program.maximize else "minimize"
 
     def _linking_names(self) -> list[str]:
-        names, blocks = self.program.row_names, self.layout.row_blocks
+        names, blocks = self.program.row_names, self.ordering.row_blocks
         if self.structure.linked_by_columns:
-            names, blocks = self.program.column_names, self.layout.column_blocks
+            names, blocks = self.program.column_names, self.ordering.column_blocks
         return [names[position] for position in np.flatnonzero(blocks == LINKING).tolist()]
 
     def _largest_block(self) -> tuple[int, int]:
         """The rows and columns of the block with the most columns."""
-        rows, columns = self.layout.row_blocks, self.layout.column_blocks
+        rows, columns = self.ordering.row_blocks, self.ordering.column_blocks
         sizes = np.bincount(columns[columns >= 0], minlength=1)
         return int(np.count_nonzero(rows == sizes.argmax())), int(sizes.max())
 

@@ -1,12 +1,17 @@
 """The options that commands share."""
 
 import sys
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, TypeAlias
 
 import click
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
+from brickwork.search.cluster.connection import connected
+from brickwork.search.settings import Settings
+
+Command: TypeAlias = Callable[..., None]
 
 # The readers say what is wrong with a path, so Click checks nothing. It still completes file names.
 FILE = click.Path(readable=False)
@@ -18,8 +23,8 @@ scheduler_option = click.option(
 )
 
 
-def solving_options(output_help: str, time_limit: float | None = None) -> Callable[[_Command], _Command]:
-    """Give a command `gap`, `time_limit`, `threads`, `seed`, `output`, `as_json` and `quiet`."""
+def solving_options(output_help: str, time_limit: float | None = None) -> Callable[[Command], Command]:
+    """Give a command `settings`, `output` and `as_json`."""
     options = [
         click.option(
             "--gap",
@@ -42,13 +47,31 @@ def solving_options(output_help: str, time_limit: float | None = None) -> Callab
         click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
     ]
 
-    def decorate(command: _Command) -> _Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(
+            gap: float | None,
+            time_limit: float | None,
+            threads: int | None,
+            seed: int,
+            quiet: bool,
+            **rest: Any,
+        ) -> None:
+            progress = not quiet and sys.stderr is not None and sys.stderr.isatty()
+            settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
+            command(settings=settings, **rest)
+
+        return with_options(run, options)
 
     return decorate
 
 
-def wants_progress(quiet: bool) -> bool:
-    return not quiet and sys.stderr is not None and sys.stderr.isatty()
+def with_options(command: Command, options: Sequence[Callable[[Command], Command]]) -> Command:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def on_cluster(settings: Settings, scheduler: str | None) -> Settings:
+    """With a client of the scheduler, if one is named, for as long as the command runs."""
+    return replace(settings, client=click.get_current_context().with_resource(connected(scheduler)))

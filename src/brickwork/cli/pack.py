@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 import click
 
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, solving_options, wants_progress
+from brickwork.cli.options import FILE, solving_options
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import outcome_fields, print_json, print_text
-from brickwork.cli.table_options import decimal_option, encoding_option, sheet_option
+from brickwork.cli.table_options import table_options
 from brickwork.model.summary import aligned, counted, outcome_lines
 from brickwork.search.settings import Settings
 
 if TYPE_CHECKING:
     from brickwork.formats.shape_file import ShapeFile
+    from brickwork.formats.tables.files import Hints
     from brickwork.model.packing_result import Packing
 
 # Those of `brickwork.packs`, which is too slow to import for `--help`.
@@ -38,9 +39,7 @@ METHODS = ("auto", "rectangles", "segments", "triangle-free")
     "--epsilon", type=float, metavar="E", help="The share of the optimum that a published scheme may lose."
 )
 @click.option("--plot", type=FILE, metavar="FILE", help="Draw the shapes to a .png, .svg or .pdf file.")
-@sheet_option
-@decimal_option
-@encoding_option
+@table_options
 @solving_options("Write the chosen rows to a .csv, .tsv, .xlsx, .parquet or .geojson file.", time_limit=10)
 def pack(
     path: str,
@@ -52,16 +51,10 @@ def pack(
     method: str,
     epsilon: float | None,
     plot: str | None,
-    sheet: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    gap: float | None,
-    time_limit: float | None,
-    threads: int | None,
-    seed: int,
+    hints: "Hints",
+    settings: Settings,
     output: str | None,
     as_json: bool,
-    quiet: bool,
 ) -> None:
     """Choose the heaviest rectangles, segments and points of SHAPES that do not overlap.
 
@@ -70,16 +63,12 @@ def pack(
     Ctrl-C stops the search and reports the best choice so far.
     """
     from brickwork.formats.shape_file import ShapeFile
-    from brickwork.formats.table_files import Hints
     from brickwork.packs import pack_shapes
     from brickwork.plots.figure_file import check_figure_file, save_figure
 
-    progress = wants_progress(quiet)
-    settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
     check_outputs([output, plot], [path])
     if plot is not None:
         check_figure_file(plot)
-    hints = Hints(sheet, decimal, encoding)
     file = ShapeFile.read(path, hints, weight=weight, group=group, bounding_boxes=bounding_boxes)
     if output is not None:
         file.check_output(output)

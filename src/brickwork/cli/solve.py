@@ -1,17 +1,16 @@
 """`brickwork solve`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 import click
 
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, dec_option, scheduler_option, solving_options, wants_progress
+from brickwork.cli.options import FILE, dec_option, on_cluster, scheduler_option, solving_options
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import listing, outcome_fields, print_json, print_text
 from brickwork.model.errors import InputError
-from brickwork.search.connection import connected
 from brickwork.search.settings import METHODS, Settings
 
 if TYPE_CHECKING:
@@ -34,45 +33,28 @@ def solve(
     start: str | None,
     method: str,
     scheduler: str | None,
-    gap: float | None,
-    time_limit: float | None,
-    threads: int | None,
-    seed: int,
+    settings: Settings,
     output: str | None,
     as_json: bool,
-    quiet: bool,
 ) -> None:
     """Find the blocks of MODEL and prove its optimum.
 
     MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.
     Ctrl-C stops the search and reports the best solution so far.
     """
-    from brickwork import solving
-    from brickwork.cli.flat_model import flat
     from brickwork.formats.reading import model_files, read
     from brickwork.formats.solution import read_solution
+    from brickwork.model.stochastic import flat
     from brickwork.search.start import InfeasibleStart
+    from brickwork.solving import solve_model
 
     # A large model takes a while to read, so mistakes in the arguments come first.
-    Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed)
     check_outputs([output], [*model_files(model), dec, start])
-    client = click.get_current_context().with_resource(connected(scheduler))
-    Settings(method=method, client=client)
+    settings = on_cluster(replace(settings, method=method), scheduler)
     stated = read(model)
     try:
-        result = solving.solve(
-            stated,
-            gap,
-            time_limit,
-            threads,
-            method,
-            relax=relax,
-            start=None if start is None else read_solution(start, flat(stated))[0],
-            dec=dec,
-            seed=seed,
-            progress=wants_progress(quiet),
-            client=client,
-        )
+        known = None if start is None else read_solution(start, stated)[0]
+        result = solve_model(stated, settings, relax, known, dec)
     except InfeasibleStart as error:
         raise InputError(f"{start}: {error}") from None
     try:

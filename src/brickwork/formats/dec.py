@@ -8,8 +8,7 @@ from brickwork.formats.name_index import NameIndex
 from brickwork.formats.words import Words, quoted, repeats
 from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.program import Program
-
-LINKING = -1
+from brickwork.structure.detection import LINKING
 
 PRESOLVED, DEFAULT_MASTER, BLOCK_COUNT, BLOCK_ROWS, BLOCK_COLUMNS, MASTER_ROWS, OTHER_COLUMNS = range(7)
 SECTIONS = {

@@ -13,6 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from brickwork.formats.limits import LONGEST_LINE, check_expansion, check_size
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 
@@ -20,13 +21,6 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 # Large enough to hide the cost of a NumPy call, and small enough for a chunk's arrays to stay in cache.
 CHUNK_BYTES = 1 << 19
-
-# Six million columns take under 1 GiB as MPS, and their objective on one line of an LP file under 128 MiB.
-MOST_BYTES = 16 << 30
-LONGEST_LINE = 512 << 20
-# Models shrink up to about 50 times in gzip, and filler up to 1000 times. Small files may do as they like.
-MOST_EXPANSION = 200
-ANY_EXPANSION_BYTES = 128 << 20
 
 GZIP_MAGIC = b"\x1f\x8b"
 OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -50,6 +44,10 @@ def line_error(path: FilePath, line: int, cause: str) -> LineError:
     error = LineError(f"{os.fspath(path)}:{line}: {cause}")
     error.line = line
     return error
+
+
+def unreadable(path: FilePath, error: OSError) -> InputError:
+    return InputError(f"{os.fspath(path)}: cannot be read: {error.strerror or error}")
 
 
 @contextmanager
@@ -114,13 +112,27 @@ def read_chunks(path: FilePath) -> Generator[Chunk, None, None]:
     except UnicodeDecodeError as error:
         raise line_error(path, line, f"the {error.encoding} text is damaged ({error.reason})") from None
     except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror or error}") from None
+        raise unreadable(path, error) from None
     if empty:
         raise InputError(f"{name}: the file is empty")
 
 
 def read_whole(path: FilePath) -> Chunk:
     return Chunk(path, b"".join(chunk.text for chunk in read_chunks(path)), 1)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file as it is stored."""
+    try:
+        with open(path, "rb") as file:
+            check_size(os.fspath(path), os.fstat(file.fileno()).st_size)
+            blocks: list[bytes] = []
+            while block := file.read(CHUNK_BYTES):  # a pipe does not tell its size
+                blocks.append(block)
+                check_size(os.fspath(path), len(blocks) * CHUNK_BYTES)
+    except OSError as error:
+        raise unreadable(path, error) from None
+    return b"".join(blocks)
 
 
 def _blocks(name: str, raw: BufferedReader) -> Iterator[bytes]:
@@ -131,13 +143,9 @@ def _blocks(name: str, raw: BufferedReader) -> Iterator[bytes]:
     size = 0
     while block := file.read(max(CHUNK_BYTES, 8)):
         size += len(block)
-        if max(size, stored) > MOST_BYTES:
-            raise InputError(f"{name}: the file holds more text than the limit of {MOST_BYTES >> 30} GiB")
-        if zipped and size > ANY_EXPANSION_BYTES and raw.seekable() and size > MOST_EXPANSION * raw.tell():
-            cause = (
-                f"the gzip data expands more than {MOST_EXPANSION} times; if it is a model, unpack it first"
-            )
-            raise InputError(f"{name}: {cause}")
+        check_size(name, max(size, stored))
+        if zipped and raw.seekable():
+            check_expansion(name, size, raw.tell(), "if it is what you meant to read, unpack it first")
         yield block
 
 

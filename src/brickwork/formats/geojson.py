@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from brickwork.formats.decoding import Chunk, line_error
-from brickwork.formats.table import Table, from_values
-from brickwork.formats.table_header import folded
+from brickwork.formats.tables.header import folded
+from brickwork.formats.tables.table import Table, from_values
 from brickwork.model.arrays import Floats
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import CORNERS

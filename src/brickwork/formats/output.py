@@ -1,16 +1,19 @@
 """Writes a file so that it is either whole or as it was."""
 
+import gzip
 import os
 import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from brickwork.model.errors import InputError
 
 STANDARD_STREAMS = (1, 2)
+# The quickest level: the others take several times as long, for a file that is a little smaller.
+GZIP_LEVEL = 1
 
 
 @contextmanager
@@ -27,6 +30,21 @@ def written_whole(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written: {error.strerror or error}") from None
+
+
+@contextmanager
+def compressed_as_named(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """`written_whole`, through gzip if the name ends in `.gz`."""
+    with written_whole(path) as file:
+        if is_gzip(path):
+            with gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0) as packed:
+                yield cast(BinaryIO, packed)
+        else:
+            yield file
+
+
+def is_gzip(path: str | os.PathLike[str]) -> bool:
+    return os.fspath(path).lower().endswith(".gz")
 
 
 @contextmanager

@@ -7,11 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from brickwork.formats import table_files
 from brickwork.formats.decoding import FilePath
 from brickwork.formats.geojson import Features, features_of, read_geojson, write_geojson
-from brickwork.formats.table import Table
-from brickwork.formats.table_encoding import read_encoded
+from brickwork.formats.output import compressed_as_named
+from brickwork.formats.tables import files as table_files
+from brickwork.formats.tables.encoding import read_encoded
+from brickwork.formats.tables.table import Table
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import CORNERS, Shapes, checked_shapes
@@ -68,7 +69,7 @@ class ShapeFile:
         if kind not in GEOJSON_ENDINGS and (kind or self.features is None):
             table_files.write_table(path, self.table.take(chosen))
             return
-        with table_files.compressed_as_named(path) as file:
+        with compressed_as_named(path) as file:
             if self.features is None:
                 write_geojson(file, features_of(self.table.take(chosen), self.boxes[chosen]), {})
             else:

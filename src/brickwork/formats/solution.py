@@ -1,7 +1,5 @@
 """Solution files: MIPLIB's format, and on reading also those of SCIP, HiGHS and Gurobi."""
 
-import gzip
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,11 +10,11 @@ import numpy as np
 from brickwork.formats.decoding import Chunk, FilePath, read_chunks
 from brickwork.formats.lines import Lines, split_lines
 from brickwork.formats.name_index import NameIndex, packed
-from brickwork.formats.output import written_whole
+from brickwork.formats.output import compressed_as_named
 from brickwork.formats.words import Words, repeats
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
-from brickwork.model.stochastic import StochasticProgram
+from brickwork.model.stochastic import StochasticProgram, flat
 
 LINES_PER_WRITE = 1 << 16
 # HiGHS writes about 100 bytes before the values.
@@ -32,17 +30,8 @@ HIGHS_COLUMNS = re.compile(rb"^[ \t]*#\s+Columns\s+(-?)(\d{1,18}).*\n?", re.M)
 
 def write_solution(path: FilePath, program: Program | StochasticProgram, x: Floats, objective: float) -> None:
     """Writes `=obj= VALUE`, then `name value` for each nonzero, with digits enough to read back exactly."""
-    with written_whole(path) as file:
-        blocks = _solution_text(_flat(program), np.asarray(x, np.float64), objective)
-        if os.fspath(path).lower().endswith(".gz"):
-            with gzip.GzipFile("", "wb", compresslevel=1, fileobj=file, mtime=0) as zipped:
-                zipped.writelines(blocks)
-        else:
-            file.writelines(blocks)
-
-
-def _flat(program: Program | StochasticProgram) -> Program:
-    return program.extensive_form if isinstance(program, StochasticProgram) else program
+    with compressed_as_named(path) as file:
+        file.writelines(_solution_text(flat(program), np.asarray(x, np.float64), objective))
 
 
 def _solution_text(program: Program, x: Floats, objective: float) -> Iterator[bytes]:
@@ -65,7 +54,7 @@ def read_solution(path: FilePath, program: Program | StochasticProgram) -> tuple
     """The value of each column (0 where the file gives none), and the objective that the file claims."""
     chunks = read_chunks(path)
     first = next(chunks)
-    reader = _SolutionReader(_flat(program))
+    reader = _SolutionReader(flat(program))
     if HIGHS_START.match(first.text):
         reader.read_highs(first, chunks)
     else:

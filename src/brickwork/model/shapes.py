@@ -9,14 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from brickwork._kernels import overlapping_pair
+from brickwork.model.arguments import is_missing, whole_number
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
-from brickwork.model.tolerances import INFINITE
+from brickwork.model.tolerances import INFINITE, WHOLE_DOUBLES
 
 CORNERS = ("xmin", "ymin", "xmax", "ymax")
 NO_GROUP = -1
-# Up to here a double holds every integer.
-WHOLE_DOUBLES = 2**53
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +56,10 @@ class Shapes:
         first, second = overlapping_pair(np.ascontiguousarray(self.boxes[chosen]), self.touching)
         return None if first < 0 else (int(chosen[first]), int(chosen[second]))
 
+    def require_apart(self, chosen: Ints) -> None:
+        if pair := self.conflict(chosen):
+            raise RuntimeError(f"a fault in brickwork: the chosen rows {pair[0]} and {pair[1]} conflict")
+
 
 def numbered_row(row: int) -> str:
     return f"row {row}"
@@ -84,13 +87,9 @@ def checked_shapes(
         row = int(np.argmax(huge))
         raise InputError(f"{name_row(row)}: weight is {weights[row]:g}; its size must be below {INFINITE:g}")
     groups = np.full(count, NO_GROUP) if group is None else _group_numbers(_column("group", group, count))
-    if max_count is not None and (
-        not isinstance(max_count, Integral) or isinstance(max_count, bool) or max_count < 0
-    ):
-        raise InputError(f"the maximum count must be an integer that is not negative, not {max_count!r}")
     if not isinstance(touching, bool | np.bool_):
         raise InputError(f"touching must be True or False, not {touching!r}")
-    most = None if max_count is None else int(max_count)
+    most = None if max_count is None else whole_number(max_count, "the maximum count", 0)
     return Shapes(corners, weights, groups.astype(np.int32), most, bool(touching))
 
 
@@ -154,15 +153,8 @@ def _group_numbers(labels: NDArray[Any]) -> Ints:
     numbers: dict[object, int] = {}
     try:
         return np.array(
-            [NO_GROUP if _missing(label) else numbers.setdefault(label, len(numbers)) for label in labels],
+            [NO_GROUP if is_missing(label) else numbers.setdefault(label, len(numbers)) for label in labels],
             np.int32,
         )
     except (TypeError, ValueError) as error:
         raise InputError(f"group must hold numbers or text: {error}") from None
-
-
-def _missing(label: object) -> bool:
-    try:
-        return bool(label is None or label != label or label == "")
-    except TypeError:  # the missing value of pandas is neither equal nor unequal
-        return True

@@ -214,6 +214,11 @@ class StochasticProgram:
             raise InputError("row {} holds column {}, which belongs to a later stage".format(*names))
 
 
+def flat(model: Program | StochasticProgram) -> Program:
+    """The program whose columns a solution file names."""
+    return model.extensive_form if isinstance(model, StochasticProgram) else model
+
+
 class _Copies:
     """The rows, or the columns, of the extensive form: the node and the core's original of each."""
 

@@ -30,8 +30,12 @@ ZERO_DISTANCE = 1e-9
 # The primal and dual tolerance asked of HiGHS on the engines' own small linear programs.
 LP_TOLERANCE = 1e-9
 
-# Doubles hold every integer up to 2**53. Exact sums stay a factor below, to leave room for differences.
-EXACT_INTEGERS = 2.0**50
+# Doubles hold every integer up to the first. Exact sums stay a factor below, to leave room for differences.
+WHOLE_DOUBLES = 2.0**53
+EXACT_INTEGERS = WHOLE_DOUBLES / 8
+
+# What probabilities may miss 1 by: three times 0.33 passes, and weights or percentages do not.
+PROBABILITY_SLACK = 0.0101
 
 # How far a stated objective may be off, relative to its terms' sizes: solvers print twelve digits or more.
 PRINTED_OBJECTIVE = 1e-11

@@ -11,12 +11,10 @@ from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
+from brickwork.model.tolerances import PROBABILITY_SLACK
 
 Place: TypeAlias = int | str
 Random: TypeAlias = "ArrayLike | Mapping[Place, ArrayLike] | None"
-
-# Probabilities that were rounded to a few digits pass; weights and percentages do not.
-PROBABILITY_SLACK = 1e-2
 
 
 def two_stage(

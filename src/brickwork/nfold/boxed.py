@@ -6,7 +6,7 @@ from scipy import sparse
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.linking import LinkingRows
-from brickwork.search.linear import LinearProgram
+from brickwork.search.highs.linear import LinearProgram
 
 # In scaled units, a price this small is the simplex method's noise.
 PRICE_NOISE = 1e-13

@@ -12,8 +12,8 @@ from brickwork.nfold.choice import Choice
 from brickwork.nfold.core import Core
 from brickwork.nfold.segments import heads, starts_of
 from brickwork.nfold.solution import offer
-from brickwork.search.highs import run_highs
-from brickwork.search.highs_referee import highs_noise
+from brickwork.search.highs.referee import highs_noise
+from brickwork.search.highs.run import run_highs
 
 # Beyond this many options, blending every point of every pattern is left to the last core.
 MOST_BLENDS = 5_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from brickwork._kernels import count_states, list_points, points_within, reduced_costs
 from brickwork.model.arrays import Flags, Floats, Ints
-from brickwork.model.tolerances import ROUNDING
+from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
 from brickwork.nfold.blocks import Blocks
 from brickwork.nfold.linking import LinkingRows, typical_size
 from brickwork.nfold.opaque import OpaqueBricks
@@ -53,6 +53,15 @@ class Catalog:
     @property
     def all_listed(self) -> bool:
         return not len(self.programmed) and not len(self.opaque)
+
+    @property
+    def lacks_a_point(self) -> bool:
+        """Whether a brick has none, or a row without entries cannot be met."""
+        program = self.search.program
+        empty = np.diff(program.matrix.indptr) == 0
+        empty[self.linking.rows] = False
+        unmet = (program.row_lower[empty] > PRINTED_ROW) | (program.row_upper[empty] < -PRINTED_ROW)
+        return bool(unmet.any() or not self.table.sizes.all())
 
     @cached_property
     def dearest(self) -> float:

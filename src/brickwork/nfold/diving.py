@@ -14,7 +14,7 @@ from brickwork.nfold.master import Master, NoFinitePrices
 from brickwork.nfold.segments import heads
 from brickwork.nfold.solution import offer
 from brickwork.nfold.table import Table
-from brickwork.search.state import Search, Stalled
+from brickwork.search.state import Stalled
 
 # A step tries this many options for one that leaves a better solution possible.
 CANDIDATES = 4
@@ -82,7 +82,7 @@ def _residual(catalog: Catalog, fixed: _Fixed) -> Catalog:
     table, search, rest = fixed.table, catalog.search, copy(catalog)
     rest.dearest = min(catalog.dearest, search.target)
     offset = search.program.offset + table.cost[fixed.options] @ fixed.amounts
-    rest.search = Search(search.program._with(offset=offset), None, search.deadline, search.workers)
+    rest.search = search.beside(search.program._with(offset=offset))
     used = table.usage[fixed.options].T @ fixed.amounts
     rest.linking = replace(
         catalog.linking, lower=catalog.linking.lower - used, upper=catalog.linking.upper - used

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from brickwork.model.tolerances import PRINTED_ROW
 from brickwork.nfold import handover
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.core import Cores
@@ -15,7 +14,7 @@ from brickwork.nfold.schedule import search_cores
 from brickwork.nfold.solution import offer
 from brickwork.nfold.substitution import SubstitutedSearch, Substitution
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import IDLE, LINKING, Decomposition, detect, flattened
+from brickwork.structure.detection import LINKING, Decomposition, detect, flattened
 
 # Totals of totals need a pass for each level.
 MOST_SUBSTITUTIONS = 3
@@ -103,19 +102,7 @@ def _prepare(catalog: Catalog, decomposition: Decomposition) -> bool:
     if search.done:
         return False
     catalog.find_first_points()
-    if _plainly_infeasible(decomposition, catalog):
+    if catalog.lacks_a_point or catalog.linking.crossed:
         search.method = decomposition.kind
         search.raise_bound(math.inf)
     return not search.done
-
-
-def _plainly_infeasible(decomposition: Decomposition, catalog: Catalog) -> bool:
-    """Whether a brick has no point, or a row has limits that nothing can meet."""
-    program, linking = catalog.search.program, catalog.linking
-    idle = decomposition.row_blocks == IDLE
-    return bool(
-        not catalog.table.sizes.all()
-        or np.any(linking.lower > linking.upper + linking.tolerance)
-        or np.any(program.row_lower[idle] > PRINTED_ROW)
-        or np.any(program.row_upper[idle] < -PRINTED_ROW)
-    )

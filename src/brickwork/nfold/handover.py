@@ -6,7 +6,7 @@ from brickwork.model.program import Program
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.pricing import Pricing
 from brickwork.nfold.segments import positions
-from brickwork.search.fallback import solve_with_highs
+from brickwork.search.highs.fallback import solve_with_highs
 from brickwork.search.state import Search
 
 # A call of HiGHS takes milliseconds at least, so this many take about a minute.

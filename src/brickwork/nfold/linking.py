@@ -57,6 +57,10 @@ class LinkingRows:
         """What each row may be missed by, for data that was printed with few digits."""
         return np.where(self.whole, 0.0, PRINTED_ROW * np.minimum(self.scale, 1))
 
+    @property
+    def crossed(self) -> bool:
+        return bool((self.lower > self.upper + self.tolerance).any())
+
     def by_row(self, prices: Floats) -> dict[int, float]:
         return dict(zip(self.rows.tolist(), prices.tolist(), strict=True))
 

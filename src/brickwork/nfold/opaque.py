@@ -16,8 +16,8 @@ from brickwork.nfold.blocks import Blocks
 from brickwork.nfold.segments import positions, starts_of
 from brickwork.nfold.table import Table
 from brickwork.nfold.twins import Twins
-from brickwork.search.highs import run_highs
-from brickwork.search.highs_referee import highs_noise
+from brickwork.search.highs.referee import highs_noise
+from brickwork.search.highs.run import run_highs
 from brickwork.search.rays import is_improving_ray, ray_program
 from brickwork.search.state import Search, Stalled, objective_step
 

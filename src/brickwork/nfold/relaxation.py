@@ -8,6 +8,7 @@ import numpy as np
 
 from brickwork._kernels import Workers, reduced_costs, sum_cheapest
 from brickwork.model.arrays import Floats
+from brickwork.model.derived import without_cost
 from brickwork.model.program import Program
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.catalog import Catalog
@@ -16,7 +17,8 @@ from brickwork.nfold.estimate import estimate_prices
 from brickwork.nfold.master import Master
 from brickwork.nfold.pricing import Pricing
 from brickwork.nfold.solution import columns_of
-from brickwork.search.highs import run_highs
+from brickwork.search.highs.instance import lp_tolerances
+from brickwork.search.highs.run import run_highs
 from brickwork.search.rays import is_improving_ray, ray_program
 from brickwork.search.state import Search, Stalled
 
@@ -77,8 +79,7 @@ def settle_without_prices(catalog: Catalog, rays_pay: bool, solve: Callable[[Sea
     search, program = catalog.search, catalog.search.program
     if not program.cost.any() or (rays_pay and not _has_improving_ray(catalog)):
         raise Stalled("the prices run away")
-    costless = program._with(cost=np.zeros_like(program.cost), offset=0.0)
-    inner = Search(costless, None, search.deadline, search.workers, search.seed)
+    inner = search.beside(without_cost(program))
     solve(inner)
     x = inner.solution()
     if inner.bound == math.inf:
@@ -94,8 +95,7 @@ def _has_improving_ray(catalog: Catalog) -> bool:
     table, linking = catalog.table, catalog.linking
     steps = table.starts[table.rays] + 1
     combined = Program(table.cost[steps], table.usage[steps].T, linking.lower, linking.upper)
-    tight = {"primal_feasibility_tolerance": LP_TOLERANCE, "dual_feasibility_tolerance": LP_TOLERANCE}
-    amounts = run_highs(ray_program(combined), catalog.search, options=tight).x
+    amounts = run_highs(ray_program(combined), catalog.search, options=lp_tolerances(LP_TOLERANCE)).x
     if amounts is None:
         return False
     direction = np.empty(len(catalog.blocks.cost))

@@ -12,7 +12,7 @@ from brickwork.packing.graph import Vertices, vertices
 from brickwork.packing.relaxation import Relaxation
 from brickwork.packing.rows import Rows
 from brickwork.packing.scoreboard import Scoreboard
-from brickwork.search.highs import run_highs
+from brickwork.search.highs.run import run_highs
 
 # By then the relaxation's bound has all but stopped falling.
 PRICING_ROUNDS = 20

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from brickwork.model.arrays import Flags, Ints, Matrix
 from brickwork.model.result import Structure
-from brickwork.structure.layout import Layout
+from brickwork.structure.ordering import Ordering
 
 # Cells along each side of a panel. Each is two dots or more, so that a lone linking row shows.
 CELLS = 240
@@ -21,16 +21,16 @@ FAINTEST = 0.3
 BLOCK_COLOUR, LINKING_COLOUR = "#1f4e79", "#e8590c"
 
 
-def matrix_figure(matrix: Matrix, layout: Layout, structure: Structure) -> Figure:
+def matrix_figure(matrix: Matrix, ordering: Ordering, structure: Structure) -> Figure:
     """Entries are counted into cells, so time is linear and the picture's size is fixed."""
     rows: Ints = np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
     columns: Ints = matrix.indices
-    linking = (layout.row_blocks < 0)[rows] | (layout.column_blocks < 0)[columns]
+    linking = (ordering.row_blocks < 0)[rows] | (ordering.column_blocks < 0)[columns]
     panels = [("As given", rows, columns, linking, matrix.shape)]
     if structure.kind != "none":
-        rows, columns = np.argsort(layout.row_order)[rows], np.argsort(layout.column_order)[columns]
+        rows, columns = np.argsort(ordering.row_order)[rows], np.argsort(ordering.column_order)[columns]
         panels.append(("Reordered", rows, columns, linking, matrix.shape))
-        near = (rows < _corner(layout.row_blocks)) & (columns < _corner(layout.column_blocks))
+        near = (rows < _corner(ordering.row_blocks)) & (columns < _corner(ordering.column_blocks))
         if max(matrix.shape) > CELLS and (inside := near & ~linking).any():
             corner = int(rows[inside].max()) + 1, int(columns[inside].max()) + 1
             near &= (rows < corner[0]) & (columns < corner[1])

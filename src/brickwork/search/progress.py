@@ -17,9 +17,9 @@ LOG_SECONDS = 1.0
 class Progress:
     """Draws only if `wanted`, and only from the first tick on: a quick solve never loads Rich."""
 
-    def __init__(self, search: Search, sign: float, wanted: bool) -> None:
+    def __init__(self, search: Search, scale: float, wanted: bool) -> None:
         self.search = search
-        self.sign = sign
+        self.scale = scale
         self.wanted = wanted
         self.began = perf_counter()
         self.logged = -math.inf
@@ -47,7 +47,7 @@ class Progress:
         best, bound = self.search.best, min(self.search.bound, self.search.best)
         gap = f"{100 * relative_gap(best, bound):.3g}%" if math.isfinite(best - bound) else "-"
         values = (
-            f"{self.sign * value + 0.0:.10g}" if math.isfinite(value) else "-" for value in (best, bound)
+            f"{self.scale * value + 0.0:.10g}" if math.isfinite(value) else "-" for value in (best, bound)
         )
         return "{:.1f} s  best {}  bound {}  gap {}  {}".format(seconds, *values, gap, self.search.method)
 

@@ -3,14 +3,15 @@
 import math
 import os
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
+from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
-from brickwork.search.connection import check_client
+from brickwork.search.cluster.connection import check_client
 
 if TYPE_CHECKING:
-    from brickwork.search.highs_call import Options
+    from brickwork.search.highs.instance import Options
 
 METHODS = ("auto", "highs", "proximity", "enumeration", "parametric")
 # More threads than this only exhaust the system.
@@ -33,14 +34,13 @@ class Settings:
     highs_options: "Options" = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.gap is not None and not (_at_least(self.gap, Real, 0) and self.gap < math.inf):
+        if self.gap is not None and not (_not_negative(self.gap) and self.gap < math.inf):
             raise InputError(f"the gap must be a finite number that is not negative, not {self.gap!r}")
-        if self.time_limit is not None and not _at_least(self.time_limit, Real, 0):
+        if self.time_limit is not None and not _not_negative(self.time_limit):
             raise InputError(f"the time limit must be a number that is not negative, not {self.time_limit!r}")
-        if self.threads is not None and not _at_least(self.threads, Integral, 1):
-            raise InputError(f"the number of threads must be a positive integer, not {self.threads!r}")
-        if not _at_least(self.seed, Integral, 0):
-            raise InputError(f"the seed must be an integer that is not negative, not {self.seed!r}")
+        if self.threads is not None:
+            whole_number(self.threads, "the number of threads", 1)
+        whole_number(self.seed, "the seed", 0)
         if self.method not in METHODS:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
         if self.client is not None:
@@ -61,5 +61,5 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _at_least(value: float, kind: type, least: int) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool) and value >= least
+def _not_negative(value: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and value >= 0

@@ -45,6 +45,10 @@ class Search:
         asked = gap if gap is not None else 0.0 if whole else DEFAULT_GAP
         self.gap = asked if whole else max(asked, SMALLEST_GAP)
 
+    def beside(self, program: Program) -> "Search":
+        """A search of another program, which stops when this one does."""
+        return Search(program, None, self.deadline, self.workers, self.seed)
+
     @property
     def best(self) -> float:
         return self._incumbent[0]

@@ -6,7 +6,11 @@ from contextlib import suppress
 from threading import Event, Thread
 from threading import enumerate as running_threads
 
-from brickwork._kernels import Stopped
+from brickwork._kernels import Stopped, Workers
+from brickwork.model.program import Program
+from brickwork.model.result import Status
+from brickwork.search.progress import Progress
+from brickwork.search.settings import Settings
 from brickwork.search.state import Search
 
 # How often progress is drawn. The end of the work is noticed at once.
@@ -35,7 +39,24 @@ class _Worker(Thread):
             self.ended.set()
 
 
-def supervise(work: Callable[[], None], search: Search, tick: Callable[[], None]) -> bool:
+def new_search(program: Program, settings: Settings, began: float) -> Search:
+    gap = None if settings.gap is None else float(settings.gap)
+    return Search(program, gap, began + settings.seconds, Workers(settings.thread_count), int(settings.seed))
+
+
+def supervise(work: Callable[[], None], search: Search, scale: float, progress: bool) -> Status:
+    """Run `work`, and return the status that holds unless the search is done.
+
+    The line of progress shows the search's values times `scale`.
+    """
+    with Progress(search, scale, progress) as line:
+        if _interrupted(work, search, line.tick):
+            return Status.INTERRUPTED
+    # Work that ends undone before any limit has run out of precision or memory: only its gap is proved.
+    return Status.TIME_LIMIT if search.stopped else Status.APPROXIMATE
+
+
+def _interrupted(work: Callable[[], None], search: Search, tick: Callable[[], None]) -> bool:
     """Run `work` until it ends, the deadline passes or Ctrl-C is pressed. Tell whether it was Ctrl-C."""
     worker, interrupted = _Worker(work), False
     try:

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from highspy import Highs, HighsModelStatus
+from highspy import HighsModelStatus
 
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import LP_TOLERANCE, ROUNDING
+from brickwork.search.highs.instance import WARM_SIMPLEX, lp_tolerances, new_highs, run_to_status, set_options
 from brickwork.search.state import Stalled
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
@@ -25,15 +26,6 @@ CROWDED_ROWS = 100
 RECENT_SOLVES = 5
 # What each failure of HiGHS is followed by. A looser tolerance can weaken a bound, but never falsify it.
 TOLERANCES = (LP_TOLERANCE, 100 * LP_TOLERANCE, LP_TOLERANCE)
-
-_OPTIONS: dict[str, bool | float | str] = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "primal_feasibility_tolerance": LP_TOLERANCE,
-    "dual_feasibility_tolerance": LP_TOLERANCE,
-    "small_matrix_value": 1e-12,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +58,7 @@ class Master:
         self.has_cut = np.zeros(groups, bool)
         self.solves = self.seen = 0
         self.crowded = CROWDED_ROWS
-        self._highs = Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = new_highs(WARM_SIMPLEX)
         self._highs.addVars(self.width + groups, np.zeros(self.width + groups), np.zeros(self.width + groups))
         self._first = np.arange(self.width, dtype=np.int32)
         self._highs.changeColsCost(self.width, self._first, self.cost / np.abs(self.cost).max(initial=1e-300))
@@ -102,13 +92,11 @@ class Master:
 
     def _run(self) -> bool:
         for tolerance in TOLERANCES:
-            self._highs.run()
-            status = self._highs.getModelStatus()
+            status = run_to_status(self._highs)
             if status in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible):
                 return status == HighsModelStatus.kOptimal
             self._highs.clearSolver()
-            for side in ("primal", "dual"):
-                self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+            set_options(self._highs, lp_tolerances(tolerance))
         raise Stalled("the master is numerically too hard")
 
     def _suggestion(self, box: Box, lower: Floats, upper: Floats) -> Suggestion:

@@ -8,8 +8,8 @@ from brickwork._kernels import Workers
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
-from brickwork.search.highs import run_highs
-from brickwork.search.highs_referee import highs_noise
+from brickwork.search.highs.referee import highs_noise
+from brickwork.search.highs.run import run_highs
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.blocks import Blocks
 from brickwork.stochastic.box import Box

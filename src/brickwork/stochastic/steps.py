@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from brickwork.model.arrays import Floats
-from brickwork.search.highs import run_highs
+from brickwork.model.derived import with_integers_at
+from brickwork.search.highs.run import run_highs
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.recourse import Recourse
 from brickwork.stochastic.shard import Shard
@@ -45,8 +46,6 @@ def polish(recourse: Recourse) -> None:
     search, program = recourse.search, recourse.search.program
     if (x := search.solution()) is None:
         return
-    lower, upper = (np.where(program.integer, x, side) for side in (program.lower, program.upper))
-    fixed = program._with(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
-    answer = run_highs(fixed, search)
+    answer = run_highs(with_integers_at(program, x), search)
     if (better := answer.x) is not None:
         search.offer(answer.objective, lambda: better)

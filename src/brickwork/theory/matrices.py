@@ -7,10 +7,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from brickwork._kernels import label_components
+from brickwork.model.arguments import whole_number
 from brickwork.model.arrays import Flags, Ints, Matrix
 from brickwork.structure.treedepth import Forest, dual_forest, primal_forest
 from brickwork.theory.exact.rationals import rational_rows
-from brickwork.theory.geometry.arguments import whole_number
 
 MatrixLike: TypeAlias = "ArrayLike | sparse.sparray[Any, Any] | sparse.spmatrix[Any]"
 

@@ -27,16 +27,14 @@ def solve_as_published(method: str, search: Search) -> None:
     offset, width, given = rational(source.offset), len(program.cost), search.best
     search.method = method
 
-    def offer(x: Vector) -> float:
-        value = float(offset + inner(program.cost, x[:width]))  # slack columns come last
-        search.offer(value, lambda: np.array([float(entry) for entry in x[:width]]))
-        return value
+    def value(x: Vector) -> float:
+        return float(offset + inner(program.cost, x[:width]))  # slack columns come last
 
-    def found(x: Vector) -> None:
-        offer(x)
+    def offer(x: Vector) -> None:
+        search.offer(value(x), lambda: np.array([float(entry) for entry in x[:width]]))
 
     watcher = Watcher(
-        found, lambda bound: search.raise_bound(math.nextafter(float(offset + bound), -math.inf))
+        offer, lambda bound: search.raise_bound(math.nextafter(float(offset + bound), -math.inf))
     )
     try:
         with stopped_by(search.check):
@@ -46,7 +44,8 @@ def solve_as_published(method: str, search: Search) -> None:
             raise
         return  # the solution that it found stands, with its gap
     if not isinstance(x, Status):
-        search.raise_bound(offer(x))
+        offer(x)
+        search.raise_bound(value(x))
     elif x == Status.UNBOUNDED:
         search.declare_unbounded()
     elif math.isinf(given):  # a start that is feasible only within the tolerances is not proved optimal

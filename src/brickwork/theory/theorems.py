@@ -4,11 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.theory.exact.rationals import integer_rows, rational_vector
 from brickwork.theory.exact.results import ExactResult, OutOfReach
-from brickwork.theory.geometry.arguments import whole_number
 from brickwork.theory.proximity.bounds import hull_distance_bound, nearest_on_face
 from brickwork.theory.proximity.boxes import integer_points
 from brickwork.theory.running import Methods, admitted, exact_result

@@ -14,15 +14,15 @@ from brickwork.adapters.allocation.greedy import greedy_choice
 from brickwork.adapters.allocation.problem import Problem
 from brickwork.adapters.allocation.request import Amounts, Request
 from brickwork.adapters.allocation.result import Allocation
-from brickwork.formats.table import Table
-from brickwork.formats.table_files import Hints, read_table
-from brickwork.formats.table_frames import frame_table
+from brickwork.formats.tables.files import Hints, read_table
+from brickwork.formats.tables.frames import frame_table
+from brickwork.formats.tables.table import Table
 from brickwork.model.result import Result, Status, relative_gap
 from brickwork.search.settings import Settings
 from brickwork.solving import Job
 
 if TYPE_CHECKING:
-    from brickwork.formats.partitions import Partitions
+    from brickwork.formats.tables.partitions import Partitions
 
 
 def allocate(
@@ -105,7 +105,7 @@ def allocate(
     )
     hints = Hints(sheet, decimal, encoding)
     if isinstance(table, str | os.PathLike) and os.path.isdir(table):
-        from brickwork.formats.partitions import Partitions
+        from brickwork.formats.tables.partitions import Partitions
 
         return allocate_partitions(Partitions.of(table, hints), request, settings)
     if isinstance(table, str | os.PathLike):

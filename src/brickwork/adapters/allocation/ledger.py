@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from brickwork.adapters.allocation.request import Limit
-from brickwork.formats.table import Keys, Table, position, python_values
+from brickwork.formats.tables.table import Keys, Table, position, python_values
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 

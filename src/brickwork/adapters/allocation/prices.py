@@ -8,7 +8,7 @@ import numpy as np
 from brickwork.adapters.allocation.ledger import Ledger
 from brickwork.adapters.allocation.problem import Problem
 from brickwork.model.arrays import Floats, Ints
-from brickwork.search.linear import LinearProgram
+from brickwork.search.highs.linear import LinearProgram
 from brickwork.search.state import Stalled
 
 # The simplex method takes a second or two on this many options, and much longer on more.

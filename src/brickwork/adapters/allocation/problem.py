@@ -9,7 +9,7 @@ from scipy import sparse
 
 from brickwork.adapters.allocation.ledger import Ledger, grouped, ledgers_of
 from brickwork.adapters.allocation.request import Request
-from brickwork.formats.table import Table
+from brickwork.formats.tables.table import Table
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program

@@ -13,7 +13,7 @@ from brickwork._kernels import Workers
 from brickwork.adapters.allocation.ledger import ledgers_of
 from brickwork.adapters.allocation.problem import Problem
 from brickwork.adapters.allocation.request import Request
-from brickwork.formats.partitions import Partitions
+from brickwork.formats.tables.partitions import Partitions
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.search.shards import Shards

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from brickwork.formats.decoding import FilePath, read_whole, split_suffix
+from brickwork.formats.decoding import FilePath, read_whole, split_suffix, unreadable
 from brickwork.formats.lines import split_lines
 from brickwork.model.errors import InputError
 
@@ -30,7 +30,7 @@ def find_files(path: FilePath) -> SmpsFiles:
     try:
         given.stat()
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: cannot be read: {error.strerror}") from None
+        raise unreadable(path, error) from None
     return SmpsFiles(*(given if ROLES[suffix] == role else _sibling(given, stem, role) for role in ENDINGS))
 
 

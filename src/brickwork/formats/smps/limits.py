@@ -13,9 +13,6 @@ MOST_NUMBERS = 500_000_000
 # A value takes 24 bytes, and sorting makes several copies.
 MOST_RANDOM_VALUES = 50_000_000
 
-# Just wide enough for three times 0.33.
-PROBABILITY_SLACK = 0.0101
-
 ADVICE = "sample fewer scenarios, and list them in a SCENARIOS section"
 
 

@@ -9,11 +9,11 @@ from brickwork.formats.lines import Lines
 from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import Pile
-from brickwork.formats.smps.limits import PROBABILITY_SLACK
 from brickwork.formats.smps.sites import Sites
 from brickwork.formats.smps.values import Values
 from brickwork.formats.words import Words, contradictions, quoted
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.tolerances import PROBABILITY_SLACK
 
 SECTIONS = ["STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS"]
 UNSUPPORTED = ["NODES", "DISTRIB", "SIMPLE", "ROBUST", "PLINQUAD", "CHANCE", "ICC"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from brickwork._kernels import Stopped
 from brickwork.model.arrays import Floats
-from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.estimate import estimate_prices
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import BrickShard, Cheapest
@@ -59,14 +59,12 @@ class ShardedEngine:
         self.shards, self.outline, self.search, self.offer = shards, outline, search, offer
         self.linking = outline.linking
         self.prices = np.zeros(len(self.linking))
-        self.bound = -math.inf  # that the prices prove
+        self.bound = -math.inf  # that the prices prove, also for rows that are missed within their tolerance
 
     def run(self, first_bricks: int | None = None, regroup: bool = False) -> None:
         """Ends when the search is done, or when the window has become the program or too large to hold."""
         outline, search, linking = self.outline, self.search, self.linking
-        if any(part.infeasible for part in outline.sketches) or any(
-            linking.lower > linking.upper + ROW_SLACK
-        ):
+        if linking.crossed or any(part.infeasible for part in outline.sketches):
             search.raise_bound(math.inf)
             return
         if not all(part.priceable for part in outline.sketches):
@@ -95,11 +93,11 @@ class ShardedEngine:
         limits = prices * self.linking.priced_limits(prices)
         shares = self.shards.ask(partial(BrickShard.bound, prices=prices))
         bound = math.fsum([*shares, *limits, self.outline.miniature.offset]) - ROUNDING * np.abs(limits).sum()
+        bound -= np.abs(prices) @ self.linking.tolerance
         if bound >= self.bound:
             self.prices, self.bound = prices, float(bound)
             self.search.prices = self.linking.by_row(prices)
-            beyond_all = bound - 2 * ROW_SLACK * np.abs(prices).sum() > self.outline.dearest
-            self.search.raise_bound(math.inf if beyond_all else self.bound)
+            self.search.raise_bound(math.inf if bound > self.outline.dearest else self.bound)
 
     def _search(self, window: Window, regroup: bool) -> None:
         search, cheapest = self.search, None

@@ -9,8 +9,8 @@ import numpy as np
 from brickwork._kernels import Workers, points_within, reduced_costs
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.checker import check
+from brickwork.model.derived import part_of
 from brickwork.model.program import Program
-from brickwork.model.tolerances import ROW_SLACK
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.handover import pricing_pays
@@ -79,8 +79,7 @@ class BrickShard:
         self._last: tuple[bytes, Pricing, Floats] | None = None
 
     def sketch(self) -> Sketch:
-        program, catalog, idle = self.program, self.catalog, self.bricks.row_blocks == IDLE
-        unmet = (program.row_lower[idle] > ROW_SLACK) | (program.row_upper[idle] < -ROW_SLACK)
+        program, catalog = self.program, self.catalog
         return Sketch(
             bricks=self.bricks.blocks,
             columns=len(program.cost),
@@ -89,7 +88,7 @@ class BrickShard:
             cost_scale=catalog.cost_scale,
             cost_step=(objective_step(program) or math.nan) if program.cost.any() else 0.0,
             dearest=catalog.dearest,
-            infeasible=bool(unmet.any() or not catalog.table.sizes.all()),
+            infeasible=catalog.lacks_a_point,
             priceable=self.priceable,
         )
 
@@ -155,19 +154,6 @@ class BrickShard:
         margins = np.empty_like(of_models)
         margins[catalog.twins.members] = np.repeat(of_models, np.diff(catalog.twins.starts))
         return margins
-
-
-def part_of(program: Program, rows: Ints, columns: Ints) -> Program:
-    """Without the objective's constant. `columns` ascend."""
-    return Program(
-        program.cost[columns],
-        program.matrix[rows][:, columns],
-        program.row_lower[rows],
-        program.row_upper[rows],
-        program.lower[columns],
-        program.upper[columns],
-        program.integer[columns],
-    )
 
 
 def _terms(matrix: Matrix, row: int, x: Floats) -> Floats:

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.derived import part_of
 from brickwork.nfold.sharded.engine import ShardedEngine, Solution
 from brickwork.nfold.sharded.outline import Outline
-from brickwork.nfold.sharded.shard import BrickShard, part_of
+from brickwork.nfold.sharded.shard import BrickShard
 from brickwork.search.shards import Host
 from brickwork.search.state import Search
 from brickwork.structure.detection import IDLE, Decomposition

@@ -16,7 +16,7 @@ from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import Pane
-from brickwork.search.fallback import solve_with_highs
+from brickwork.search.highs.fallback import solve_with_highs
 from brickwork.search.state import Search, Stalled
 from brickwork.structure.detection import LINKING, LISTED_LINKING, detect
 

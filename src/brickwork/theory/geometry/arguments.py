@@ -1,8 +1,6 @@
 """Checks that the input is of the kind that a theorem is about."""
 
 from collections.abc import Callable
-from fractions import Fraction
-from numbers import Integral, Real
 
 import numpy as np
 
@@ -11,18 +9,6 @@ from brickwork.model.shapes import NO_GROUP, Shapes
 from brickwork.theory.geometry.triangle_free.triples import three_through_a_point
 
 COUNTED = " (rows count from 0)"
-
-
-def whole_number(value: object, name: str, least: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"{name} must be an integer of at least {least}, not {value!r}")
-    return int(value)
-
-
-def exact_epsilon(epsilon: object) -> Fraction:
-    if not isinstance(epsilon, Real) or not 0 < float(epsilon) < 1:
-        raise InputError(f"epsilon must lie between 0 and 1, not {epsilon!r}")
-    return epsilon if isinstance(epsilon, Fraction) else Fraction(float(epsilon))
 
 
 def require_no_groups(shapes: Shapes, method: str) -> None:

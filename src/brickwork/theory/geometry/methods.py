@@ -10,12 +10,12 @@ from fractions import Fraction
 import numpy as np
 
 from brickwork._kernels import Stopped
+from brickwork.model.arguments import exact_epsilon
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import Shapes
 from brickwork.search.state import Search
 from brickwork.theory.geometry.arguments import (
-    exact_epsilon,
     require_no_groups,
     require_segments,
     require_triangle_free,

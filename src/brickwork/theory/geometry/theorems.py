@@ -4,9 +4,9 @@ from fractions import Fraction
 
 from numpy.typing import ArrayLike
 
+from brickwork.model.arguments import whole_number
 from brickwork.model.arrays import Ints
 from brickwork.model.shapes import Shapes, checked_shapes
-from brickwork.theory.geometry.arguments import whole_number
 from brickwork.theory.geometry.methods import Answer, run_chapter_4, run_chapter_5
 
 
@@ -108,6 +108,5 @@ def triangle_free_independent_set(segments: ArrayLike) -> Ints:
 
 
 def checked_rows(shapes: Shapes, answer: Answer) -> Ints:
-    if pair := shapes.conflict(answer.chosen):
-        raise RuntimeError(f"a fault in brickwork: the chosen rows {pair[0]} and {pair[1]} conflict")
+    shapes.require_apart(answer.chosen)
     return answer.chosen

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from brickwork.model.arguments import whole_number
 from brickwork.model.arrays import Floats, Ints
-from brickwork.theory.geometry.arguments import whole_number
 
 UP, DOWN, LEFT, RIGHT = range(4)
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from numbers import Integral, Real
 from typing import Generic, TypeAlias, TypeVar
 
+from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
-from brickwork.theory.geometry.arguments import whole_number
 
 Label = TypeVar("Label")
 Revenue: TypeAlias = int | Fraction | float

@@ -1,0 +1,44 @@
+"""Some files of a partitioned table as a shard of bricks, with the accounts of the whole table."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from scipy import sparse
+
+from brickwork._kernels import Workers
+from brickwork.adapters.allocation.problem import Problem
+from brickwork.adapters.allocation.request import Request
+from brickwork.adapters.allocation.survey import without_named_values
+from brickwork.formats.tables.partitions import Partitions
+from brickwork.model.arrays import Floats
+from brickwork.model.program import Program
+from brickwork.nfold.sharded.shard import BrickShard
+
+
+def shard_of(
+    part: Partitions,
+    request: Request,
+    values: list[pa.Array | None],
+    lower: Floats,
+    upper: Floats,
+    workers: Workers,
+) -> BrickShard:
+    """`values` names each ledger's accounts in the whole table, and the limits are theirs."""
+    own = Problem.of(part.read(request.columns), without_named_values(request))
+    empty, program, rows = len(own.program.row_lower), own.program, []
+    for ledger, first, named in zip(own.ledgers, own.first_rows, values, strict=False):
+        if ledger.keys is None:
+            rows.append(np.array([first]))
+        else:
+            found = pc.index_in(named, ledger.keys.values).fill_null(-1).to_numpy()
+            rows.append(np.where(found < 0, empty, first + found))
+    padded = sparse.vstack([program.matrix, sparse.csr_array((1, len(program.cost)))], format="csr")
+    aligned = Program(
+        -own.gain,
+        padded[np.concatenate([*rows, np.arange(own.accounts, empty)])],
+        np.append(lower, program.row_lower[own.accounts :]),
+        np.append(upper, program.row_upper[own.accounts :]),
+        upper=1,
+        integer=True,
+    )
+    return BrickShard(aligned, len(lower), own.owner, workers)

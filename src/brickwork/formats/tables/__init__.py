@@ -1,0 +1,1 @@
+"""Tables of options or shapes: separated text, workbooks, Parquet and data frames."""

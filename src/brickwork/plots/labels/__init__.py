@@ -1,0 +1,1 @@
+"""Labels on Matplotlib axes that do not overlap."""
