@@ -4,9 +4,12 @@ import argparse
 import logging
 import pickle
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -19,7 +22,7 @@ import pyarrow.parquet
 from distributed import Client, LocalCluster
 
 from benchmarks.workloads import programs
-from brickwork import allocate, read, solve
+from brickwork import Result, allocate, read, solve
 from brickwork.search.cluster.host import RemoteShards
 
 OFFERS, FILES, BUDGETS, WORKERS = 6, 8, 2, 2
@@ -138,25 +141,47 @@ def print_traffic(sizes: list[int], seed: int) -> None:
         print(traffic_row(customers, seed), flush=True)
 
 
-def print_speed_up(path: Path) -> None:
-    program, seconds = read(path), {}
-    print(f"\n| {path.stem} | Seconds | Rounds | Median bytes a round | Result |\n|---|---|---|---|---|")
-    for threads in (1, 2):
-        result = solve(program, time_limit=TIME_LIMIT, threads=threads)
-        cells = f"{result.seconds:.2f} | | | {result.status}, {result.objective}"
-        print(f"| no cluster, threads: {threads} | {cells} |", flush=True)
-    for workers in (1, 2):
-        with (
-            loopback_cluster(workers) as cluster,
-            Client(cluster, direct_to_workers=True) as client,
-            rounds_recorded() as rounds,
-        ):
-            client.run(load_engines)
-            result = solve(program, time_limit=TIME_LIMIT, threads=1, client=client)
-        seconds[workers], size = result.seconds, np.median([each.size for each in rounds])
-        cells = f"{result.seconds:.2f} | {len(rounds)} | {size:.0f} | {result.status}, {result.objective}"
-        print(f"| workers: {workers} | {cells} |", flush=True)
-    print(f"\nTwo workers are {seconds[1] / seconds[2]:.2f} times as fast as one.")
+def solve_alone(path: Path) -> Result:
+    return solve(read(path), time_limit=TIME_LIMIT, threads=1)
+
+
+def side_by_side(path: Path, copies: int) -> tuple[Result, list[Round]]:
+    """The slowest of some independent solves at once. Their slowdown is the machine's, and no cluster's."""
+    with ProcessPoolExecutor(copies, get_context("spawn")) as pool:
+        return max(pool.map(solve_alone, [path] * copies), key=lambda result: result.seconds), []
+
+
+def on_workers(path: Path, workers: int) -> tuple[Result, list[Round]]:
+    with (
+        loopback_cluster(workers) as cluster,
+        Client(cluster, direct_to_workers=True) as client,
+        rounds_recorded() as rounds,
+    ):
+        client.run(load_engines)
+        return solve(read(path), time_limit=TIME_LIMIT, threads=1, client=client), rounds
+
+
+def print_speed_up(path: Path, repeats: int) -> None:
+    ways = {
+        "one worker": partial(on_workers, path, 1),
+        "two workers": partial(on_workers, path, 2),
+        "no cluster, one thread": partial(side_by_side, path, 1),
+        "two such solves at once": partial(side_by_side, path, 2),
+    }
+    turns = [[way() for way in ways.values()] for _ in range(repeats)]
+    print(
+        f"\n| {path.stem} | Median seconds | Range | Rounds | Median bytes a round | Result |\n{'|---' * 6}|"
+    )
+    medians = []
+    for name, runs in zip(ways, zip(*turns, strict=True), strict=True):
+        seconds, (result, rounds) = [result.seconds for result, _ in runs], runs[0]
+        medians.append(np.median(seconds))
+        traffic = f"{len(rounds)} | {np.median([each.size for each in rounds]):,.0f}" if rounds else " | "
+        times = f"{medians[-1]:.1f} | {min(seconds):.1f} to {max(seconds):.1f}"
+        print(f"| {name} | {times} | {traffic} | {result.status}, {result.objective:.12g} |")
+    one, two, alone, both = medians
+    print(f"\nTwo workers are {one / two:.2f} times as fast as one.")
+    print(f"Two cores do {2 * alone / both:.2f} times the work of one.")
 
 
 def main() -> None:
@@ -164,10 +189,11 @@ def main() -> None:
     parser.add_argument("--bricks", type=int, nargs="*", default=[10**4, 10**5, 10**6])
     parser.add_argument("--data", type=Path, help="the folder of public instances")
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=3, help="of the runs on scenarios")
     arguments = parser.parse_args()
     print_traffic(arguments.bricks, arguments.seed)
     if arguments.data:
-        print_speed_up(arguments.data / "smps" / f"{SCENARIOS}.cor")
+        print_speed_up(arguments.data / "smps" / f"{SCENARIOS}.cor", arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -10,10 +10,9 @@ from brickwork._kernels import Workers
 class WatchedHost:
     """Pickles what passes, and keeps each round. A `forgetful` one loses a shard before one in three."""
 
-    remote = False
-
     def __init__(self, places, forgetful=False):
         self.places, self.forgetful = places, forgetful
+        self.remote = places > 1
         self.losses = np.random.default_rng(0)
         self.rounds = []
 

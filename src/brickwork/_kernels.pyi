@@ -34,6 +34,53 @@ def greedy_pass(
     used: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
     repairing: bool,
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]: ...
+def group_by(
+    label: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    groups: int,
+) -> tuple[
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))], Annotated[NDArray[numpy.int32], dict(shape=(None,))]
+]:
+    """
+    A counting sort: where each group starts, and the positions in `label` group by group.
+    """
+
+def gather(
+    values: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    order: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    workers: Workers,
+) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
+    """`values[order]`."""
+
+def gather_lines(
+    matrix: object,
+    order: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    workers: Workers,
+) -> tuple[
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+]:
+    """The arrays of a compressed matrix with its lines taken in this order."""
+
+def transpose_bricks(
+    matrix: object,
+    rows: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    row_starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    columns: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    column_starts: Annotated[
+        NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)
+    ],
+    workers: Workers,
+) -> tuple[
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+]:
+    """
+    The arrays of `matrix[rows][:, columns].T` as compressed rows. Each brick's rows hold only its own
+    columns, which ascend there and in `columns`.
+    """
+
 def sweep_rows(
     starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
     indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
@@ -41,9 +88,9 @@ def sweep_rows(
     rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
     too_large: int,
 ) -> tuple[
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
 ]:
     """
     After 0, 1, 2, ... of `rows`: the number of components, of those with several columns, and the
@@ -58,16 +105,6 @@ def label_components(
 ) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
     """
     Each column's component under `rows`, numbered in order of first column.
-    """
-
-def group_by(
-    label: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    groups: int,
-) -> tuple[
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))], Annotated[NDArray[numpy.int32], dict(shape=(None,))]
-]:
-    """
-    A counting sort: where each group starts, and the positions in `label` group by group.
     """
 
 def graver_complete(

@@ -1,18 +1,13 @@
 // One pass of the greedy rule of an allocation: each option in turn replaces its owner's, if that helps.
 #include <algorithm>
 
+#include "memory.hpp"
 #include "module.hpp"
 
 namespace {
 
 // The order is random in memory, so each turn asks for what later turns will read, one link at a time.
 constexpr i64 lookahead = 6;
-
-[[gnu::always_inline]] inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-    __builtin_prefetch(address);
-#endif
-}
 
 double excess(double used, double lower, double upper) { return std::max({lower - used, used - upper, 0.0}); }
 

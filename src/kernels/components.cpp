@@ -18,15 +18,24 @@ void add_row(UnionFind& sets, const i32* first, const i32* last, Joined&& joined
     }
 }
 
+// Asks for the first columns of a row that comes soon.
+[[gnu::always_inline]] inline void expect_row(const UnionFind& sets, const In<i32>& starts, const In<i32>& indices, const In<i64>& rows, size_t now) {
+    const i64 row = rows(std::min(now + prefetch_distance / 4, rows.size() - 1));
+    const i64 end = std::min<i64>(starts(row + 1), starts(row) + prefetch_distance);
+    for (i64 k = starts(row); k < end; ++k) sets.expect(indices(k));
+}
+
 auto sweep_rows(In<i32> starts, In<i32> indices, i64 columns, In<i64> rows, i64 too_large) {
-    std::vector<i64> count{columns}, tied{0}, largest{1};
+    Large<i32> count{i32(columns)}, tied{0}, largest{1};
+    for (auto* each : {&count, &tied, &largest}) each->reserve(rows.size() + 1);
     without_gil([&] {
         UnionFind sets(columns);
-        i64 components = columns, several = 0, most = 1;
+        i32 components = i32(columns), several = 0, most = 1;
         for (size_t k = 0; k < rows.size(); ++k) {
             const i32 begin = starts(rows(k)), end = starts(rows(k) + 1);
             if (end - begin >= too_large) break;
-            add_row(sets, indices.data() + begin, indices.data() + end, [&](i64 a, i64 b) {
+            expect_row(sets, starts, indices, rows, k);
+            add_row(sets, indices.data() + begin, indices.data() + end, [&](i32 a, i32 b) {
                 --components;
                 several += 1 - (a > 1) - (b > 1);
                 most = std::max(most, a + b);
@@ -41,30 +50,23 @@ auto sweep_rows(In<i32> starts, In<i32> indices, i64 columns, In<i64> rows, i64 
 }
 
 auto label_components(In<i32> starts, In<i32> indices, i64 columns, In<i64> rows) {
-    std::vector<i32> label(columns, -1);
+    Large<i32> label(columns, -1);
     without_gil([&] {
         UnionFind sets(columns);
-        for (size_t k = 0; k < rows.size(); ++k)
+        for (size_t k = 0; k < rows.size(); ++k) {
+            expect_row(sets, starts, indices, rows, k);
             add_row(sets, indices.data() + starts(rows(k)), indices.data() + starts(rows(k) + 1), [](i64, i64) {});
+        }
         i32 count = 0;
         for (i32 column = 0; column < columns; ++column) {
+            const i32 soon = sets.above(i32(std::min(column + prefetch_distance, columns - 1)));
+            sets.expect(soon), prefetch(&label[soon]);
             i32& of_root = label[sets.root(column)];
             if (of_root < 0) of_root = count++;
             label[column] = of_root;
         }
     });
     return to_numpy(std::move(label));
-}
-
-auto group_by(In<i32> label, i64 groups) {
-    std::vector<i32> starts(groups + 1, 0), members(label.size());
-    without_gil([&] {
-        for (size_t k = 0; k < label.size(); ++k) ++starts[label(k) + 1];
-        for (i64 group = 0; group < groups; ++group) starts[group + 1] += starts[group];
-        std::vector<i32> next(starts);
-        for (size_t k = 0; k < label.size(); ++k) members[next[label(k)]++] = i32(k);
-    });
-    return std::tuple{to_numpy(std::move(starts)), to_numpy(std::move(members))};
 }
 
 }  // namespace
@@ -75,6 +77,4 @@ KERNEL(module) {
                "size of the largest. Ends before a component reaches `too_large` columns.");
     module.def("label_components", label_components, "starts"_a, "indices"_a, "columns"_a, "rows"_a,
                "Each column's component under `rows`, numbered in order of first column.");
-    module.def("group_by", group_by, "label"_a, "groups"_a,
-               "A counting sort: where each group starts, and the positions in `label` group by group.");
 }

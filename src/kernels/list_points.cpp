@@ -1,4 +1,5 @@
 // Lists the undominated points of small bricks.
+#include "choose_one.hpp"
 #include "hashing.hpp"
 #include "module.hpp"
 #include "options.hpp"
@@ -196,12 +197,16 @@ auto list_points(nb::handle source, In<i64> bricks, i64 most_points, const Worke
     without_gil([&] {
         workers.for_chunks(bricks.size(), chunk_size, [&](i64 chunk, i64 begin, i64 end) {
             Lister lister(blocks, most_points, workers);
+            ChooseOne choose_one(blocks);
             TableArrays out;
-            for (i64 k = begin; k < end; ++k) workers.check(), listed[k] = lister.list(i32(bricks(k)), out);
+            for (i64 k = begin; k < end; ++k) {
+                workers.check();
+                listed[k] = (most_points > ChooseOne::most_columns && choose_one.list(i32(bricks(k)), out)) || lister.list(i32(bricks(k)), out);
+            }
             chunks[chunk] = out;  // the copy holds no spare capacity
         });
     });
-    return std::tuple{joined(chunks), to_numpy(std::move(listed))};
+    return std::tuple{joined(chunks, workers), to_numpy(std::move(listed))};
 }
 
 }  // namespace

@@ -4,26 +4,43 @@
 #include <numeric>
 #include <stdexcept>
 
+#include "memory.hpp"
 #include "undominated.hpp"
+#include "workers.hpp"
 
 struct TableArrays {
     std::vector<i32> owner, sizes, pattern, point_sizes, point_columns, usage_sizes, usage_rows;
     std::vector<double> steps, cost, point_values, usage_values;
+
+    void add_kind(i32 brick, i32 points, double most_steps) { owner.push_back(brick), sizes.push_back(points), steps.push_back(most_steps); }
+
+    // The caller adds the point's columns and values. `usage[k]` belongs to the linking row `row_of(k)`.
+    template <class RowOf>
+    void add_point(double its_cost, i32 its_pattern, i32 nonzeros, const double* usage, size_t width, RowOf&& row_of) {
+        cost.push_back(its_cost), pattern.push_back(its_pattern), point_sizes.push_back(nonzeros);
+        const size_t before = usage_rows.size();
+        for (size_t k = 0; k < width; ++k)
+            if (usage[k] != 0) usage_rows.push_back(row_of(k)), usage_values.push_back(usage[k]);
+        usage_sizes.push_back(i32(usage_rows.size() - before));
+    }
 };
 
+// Whether one use of a linking row can always stand in for another. See `LinkingRows.favoured`.
+inline bool no_worse(double usage, double other, double favoured) { return (usage == other) | ((usage - other) * favoured > 0); }
+
 // Joins the chunks' arrays into the tuple that `Table.from_kernel` takes.
-inline nb::typed<nb::tuple, nb::any, nb::ellipsis> joined(std::vector<TableArrays>& chunks) {
+inline nb::typed<nb::tuple, nb::any, nb::ellipsis> joined(std::vector<TableArrays>& chunks, const Workers& workers) {
     auto join = [&]<class T>(std::vector<T> TableArrays::* part) {
-        std::vector<T> all;
+        std::vector<size_t> starts{0};
+        for (auto& chunk : chunks) starts.push_back(starts.back() + (chunk.*part).size());
+        if (starts.back() >= size_t(std::numeric_limits<i32>::max())) throw std::bad_alloc();
+        Large<T> all(starts.back());
+        // A thread takes about a huge page at a time.
+        const i64 at_once = 1 + i64((1 << 21) / sizeof(T) * chunks.size() / (all.size() + 1));
         without_gil([&] {
-            size_t size = 0;
-            for (auto& chunk : chunks) size += (chunk.*part).size();
-            if (size >= size_t(std::numeric_limits<i32>::max())) throw std::bad_alloc();
-            all.reserve(size);
-            for (auto& chunk : chunks) {
-                const std::vector<T> piece = std::move(chunk.*part);
-                all.insert(all.end(), piece.begin(), piece.end());
-            }
+            workers.for_chunks(chunks.size(), at_once, [&](i64, i64 begin, i64 end) {
+                for (i64 k = begin; k < end; ++k) std::ranges::copy(std::exchange(chunks[k].*part, {}), all.begin() + starts[k]);
+            });
         });
         return to_numpy(std::move(all));
     };
@@ -94,24 +111,14 @@ public:
 
     // Writes the points as one kind. `steps` is 0 for the brick itself, or how often a direction may be taken.
     void write(TableArrays& out, double steps = 0) {
-        out.owner.push_back(brick_.number);
-        out.steps.push_back(steps);
-        out.sizes.push_back(i32(points_.size()));
+        out.add_kind(brick_.number, i32(points_.size()), steps);
         for (const Point& point : points_) {
-            out.cost.push_back(point.cost);
-            out.pattern.push_back(point.pattern);
-            out.point_sizes.push_back(point.end - point.begin);
             for (i32 k = point.begin; k < point.end; ++k) {
                 out.point_columns.push_back(entries_[k].first);
                 out.point_values.push_back(entries_[k].second);
             }
-            const size_t before = out.usage_rows.size();
-            for (size_t k = 0; k < rows_.size(); ++k) {
-                if (usage_[point.usage + k] == 0) continue;
-                out.usage_rows.push_back(rows_[k]);
-                out.usage_values.push_back(usage_[point.usage + k]);
-            }
-            out.usage_sizes.push_back(i32(out.usage_rows.size() - before));
+            out.add_point(point.cost, point.pattern, point.end - point.begin, usage_.data() + point.usage, rows_.size(),
+                          [&](size_t k) { return rows_[k]; });
         }
         clear();
     }
@@ -127,10 +134,8 @@ private:
 
     bool covers(const Point& a, const Point& b) const {
         bool covered = true;
-        for (size_t k = 0; k < rows_.size(); ++k) {
-            const double more = usage_[a.usage + k] - usage_[b.usage + k];
-            covered &= (more == 0) | (more * brick_.blocks.favoured[rows_[k]] > 0);
-        }
+        for (size_t k = 0; k < rows_.size(); ++k)
+            covered &= no_worse(usage_[a.usage + k], usage_[b.usage + k], brick_.blocks.favoured[rows_[k]]);
         return covered;
     }
 

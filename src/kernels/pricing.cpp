@@ -1,5 +1,6 @@
 // Prices a table of points.
 #include "brick.hpp"
+#include "memory.hpp"
 #include "module.hpp"
 #include "workers.hpp"
 
@@ -57,8 +58,8 @@ auto sum_cheapest(nb::handle source, In<double> count, In<double> prices, i64 st
 
 auto reduced_costs(nb::handle source, In<double> prices, const Workers& workers) {
     const Table table(source);
-    std::vector<double> reduced(table.cost.size()), least(table.kinds()), size(table.kinds());
-    std::vector<i32> best(table.kinds());
+    Large<double> reduced(table.cost.size()), least(table.kinds()), size(table.kinds());
+    Large<i32> best(table.kinds());
     without_gil([&] {
         workers.for_chunks(table.kinds(), table.chunk_size(), [&](i64, i64 begin, i64 end) {
             for (i64 kind = begin; kind < end; ++kind) {

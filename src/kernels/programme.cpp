@@ -169,7 +169,7 @@ auto points_within(nb::handle source, In<i64> bricks, In<double> prices, double 
             for (i64 k = begin; k < end; ++k) complete[k] = programme.list(i32(bricks(k)), allowance, most_points, chunks[chunk]);
         });
     });
-    return std::tuple{joined(chunks), to_numpy(std::move(complete))};
+    return std::tuple{joined(chunks, workers), to_numpy(std::move(complete))};
 }
 
 }  // namespace

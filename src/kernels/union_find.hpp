@@ -2,6 +2,7 @@
 #pragma once
 
 #include "arrays.hpp"
+#include "memory.hpp"
 
 class UnionFind {
 public:
@@ -14,6 +15,9 @@ public:
         return top;
     }
 
+    [[gnu::always_inline]] void expect(i32 member) const { prefetch(&parent_[member]); }
+    i32 above(i32 member) const { return parent_[member] < 0 ? member : parent_[member]; }
+
     i32 size(i32 root) const { return -parent_[root]; }
 
     // Joins two different roots, and returns the root of the union.
@@ -25,5 +29,5 @@ public:
     }
 
 private:
-    std::vector<i32> parent_;  // a root holds minus its size
+    Large<i32> parent_;  // a root holds minus its size
 };

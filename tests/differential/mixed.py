@@ -27,7 +27,8 @@ from tests.stochastic.trees import FIRST_STAGES, RECOURSES, random_tree
 
 BRICKS = [made.small, made.real, made.choice, made.wide, made.slack, made.mixed, made.linear]
 RARE_BRICKS = [made.knapsack, made.nested, made.endless]
-SECONDS = 2
+# Nearly all take milliseconds. What is claimed at this limit must hold too.
+SECONDS = 0.5
 
 
 def drawn(rng):
@@ -89,7 +90,7 @@ def scip_optimum(program):
     """As `highs_optimum`."""
     model = pyscipopt.Model()
     model.hideOutput()
-    model.setParams({"limits/time": 10 * SECONDS, "numerics/feastol": 1e-9, "presolving/maxrounds": 0})
+    model.setParams({"limits/time": 20, "numerics/feastol": 1e-9, "presolving/maxrounds": 0})
     model.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
 
     def side(value):

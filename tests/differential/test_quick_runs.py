@@ -1,11 +1,15 @@
 import pytest
 
-from tests.differential import packings, programs
+from tests.differential import mixed, packings, programs
 
 
 @pytest.mark.parametrize("fault", [programs.fault, packings.fault], ids=["programs", "packings"])
 def test_awkward_numbers_give_no_wrong_claim(fault):
     assert [(seed, found) for seed in range(200) if (found := fault(seed))] == []
+
+
+def test_mixed_programs_agree_with_the_peers():
+    assert [(seed, found) for seed in range(60) if (found := mixed.fault(seed))] == []
 
 
 @pytest.mark.parametrize(

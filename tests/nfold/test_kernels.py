@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from benchmarks.workloads.programs import generate
 from brickwork import Program
 from brickwork._kernels import (
     Workers,
@@ -32,7 +33,7 @@ def blocks_of(seed, kinds, copies=1):
     rng = np.random.default_rng(seed)
     program, row_blocks = made.random_program(rng, kinds, 4, 2, copies)
     found = detect(program, row_blocks)
-    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows))
+    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
     # Dropping dominated points is valid only for prices of the signs that the rows allow.
     prices = rng.normal(size=len(blocks.favoured))
     return blocks, np.where(blocks.favoured == 0, prices, np.abs(prices) * blocks.favoured)
@@ -120,7 +121,7 @@ def test_twins_are_found_in_any_order_and_are_equal():
 def test_bricks_that_differ_in_one_limit_are_not_twins():
     program = Program([1, 2] * 3, np.kron(np.eye(3), [[1, 1]]), row_upper=[2, 2, 3], upper=2, integer=True)
     found = detect(program)
-    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows))
+    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
     twins = Twins.of(blocks, WORKERS)
     assert twins.copies(twins.models).tolist() == [2, 1]
 
@@ -178,3 +179,45 @@ def test_the_corner_is_the_optimum_with_unlimited_free_moves():
             assert corner.amounts @ cost == corner.bound
             solved += 1
     assert solved > 40
+
+
+def test_blocks_are_the_program_in_the_order_of_its_bricks():
+    programs = [generate("plants", 9_000), generate("coupons3", 30_000)]
+    cases = [(program, None) for program in programs]
+    cases += [
+        made.random_program(np.random.default_rng(seed), [made.mixed, made.wide], 6, 2) for seed in range(30)
+    ]
+    for program, row_blocks in cases:
+        found = detect(program, row_blocks)
+        blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
+        order, rows = (
+            np.argsort(found.column_blocks, kind="stable"),
+            np.argsort(found.row_blocks, kind="stable"),
+        )
+        rows = rows[found.row_blocks[rows] >= 0]
+        assert np.array_equal(blocks.order, order)
+        assert np.array_equal(blocks.cost, program.cost[order])
+        assert np.array_equal(blocks.row_upper, program.row_upper[rows])
+        assert (blocks.local != program.matrix[rows][:, order].T).nnz == 0
+        assert (blocks.linking != program.matrix[found.linking_rows][:, order].T).nnz == 0
+
+
+@pytest.mark.parametrize("least", [-np.inf, 0, 1])
+def test_choose_one_bricks_keep_just_their_undominated_points(least):
+    rng = np.random.default_rng(0)
+    cost, linking = rng.integers(-2, 2, 300), rng.integers(-1, 2, (3, 300)) * (rng.random((3, 300)) < 0.6)
+    matrix = np.vstack([linking, np.kron(np.eye(50), np.ones(6))])
+    program = Program(cost, matrix, [-np.inf, 1, 2, *[least] * 50], [5, np.inf, 2, *[1] * 50], 0, 1, True)
+    found = detect(program, np.array([-1] * 3 + [0] * 50))
+    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
+    table = table_of(list_points(blocks, np.arange(50), 1000, WORKERS)[0], blocks)
+    assert np.array_equal(table.points @ blocks.cost, table.cost)
+    assert (table.points @ blocks.linking != table.usage).nnz == 0
+
+    def beats(a, b):
+        return a != b and a[0] <= b[0] and a[1] <= b[1] and a[2] >= b[2] and a[3] == b[3]
+
+    listed = np.split(np.column_stack([table.cost, table.usage.toarray()]), table.starts[1:-1])
+    for kept, columns in zip(listed, np.vstack([cost, linking]).T.reshape(50, 6, 4), strict=True):
+        points = {*map(tuple, columns), *[(0, 0, 0, 0)] * (least < 1)}
+        assert sorted(map(tuple, kept)) == sorted(b for b in points if not any(beats(a, b) for a in points))

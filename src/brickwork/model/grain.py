@@ -1,5 +1,8 @@
 """The largest step of which some numbers are all multiples."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from brickwork.model.arrays import Floats
@@ -9,13 +12,15 @@ from brickwork.model.tolerances import EXACT_INTEGERS, ROUNDING
 MOST_DECIMALS = 6
 # Real-valued data shows itself in its first numbers, which spares the passes over all of them.
 PROBE = 64
+# The arrays made from this many numbers stay in the cache.
+SLICE = 2**15
 
 
 def decimal_scale(values: Floats) -> float:
     """The least power of ten that makes all `values` integers, or 0 if there is none."""
     for decimals in range(MOST_DECIMALS + 1):
         scale = 10.0**decimals
-        if _whole(values[:PROBE], scale) and _whole(values, scale):
+        if all(_whole(part, scale) for part in _slices(values)):
             return scale
     return 0.0
 
@@ -25,11 +30,18 @@ def grain(values: Floats) -> float:
     scale = decimal_scale(values)
     if not scale:
         return 0.0
-    for part in (values[:PROBE], values):
-        divisor = int(np.gcd.reduce(np.rint(part * scale).astype(np.int64)))
+    divisor = 0
+    for part in _slices(values):
+        divisor = math.gcd(divisor, np.gcd.reduce(np.rint(part * scale).astype(np.int64)))
         if divisor == 1:
             break
     return divisor / scale
+
+
+def _slices(values: Floats) -> Iterator[Floats]:
+    yield values[:PROBE]
+    for start in range(PROBE, len(values), SLICE):
+        yield values[start : start + SLICE]
 
 
 def _whole(values: Floats, scale: float) -> bool:

@@ -1,25 +1,19 @@
 """A program with its columns and rows in the order of its bricks, as the kernels read it."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Self, TypeVar
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from brickwork._kernels import group_by
+from brickwork._kernels import Workers, gather, gather_lines, group_by, transpose_bricks
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
 from brickwork.nfold.linking import LinkingRows
 from brickwork.structure.detection import Decomposition
-
-_Scalar = TypeVar("_Scalar", bound=np.generic)
-
-# From here on, a transposition takes far longer than the start of a thread.
-THREADED_COLUMNS = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,34 +37,33 @@ class Blocks:
 
     @classmethod
     def of(
-        cls, program: Program, decomposition: Decomposition, linking: LinkingRows, threads: int = 1
+        cls, program: Program, decomposition: Decomposition, linking: LinkingRows, workers: Workers
     ) -> Self:
         starts, order = group_by(decomposition.column_blocks, decomposition.blocks)
-        local_rows = np.flatnonzero(decomposition.row_blocks >= 0)
-        row_starts, row_order = group_by(decomposition.row_blocks[local_rows], decomposition.blocks)
-        local_rows = local_rows[row_order]
-        place = np.empty_like(order)
-        place[order] = np.arange(len(order), dtype=order.dtype)
-        integer = _arranged(program.integer, order)
-        lower, upper = _arranged(program.lower, order), _arranged(program.upper, order)
-        # Each transposition is a pass of cache misses, and SciPy lets other threads run meanwhile.
-        transposed = partial(_by_column, program.matrix, place)
-        with ThreadPoolExecutor(threads) as pool:
-            local, shared = (map if len(order) < THREADED_COLUMNS else pool.map)(
-                transposed, (local_rows, linking.rows)
-            )
+        rows = np.flatnonzero(decomposition.row_blocks >= 0).astype(np.int32)
+        row_starts, row_order = group_by(decomposition.row_blocks[rows], decomposition.blocks)
+        rows, matrix = rows[row_order], program.matrix
+        local = transpose_bricks(matrix, rows, row_starts, order, starts, workers)
+        shared = gather_lines(matrix[linking.rows].tocsc(), order, workers)
+        integer = program.integer if _all_equal(program.integer) else program.integer[order]
+        lower = _arranged_bounds(
+            program.lower, order, integer, lambda side: np.ceil(side - PRINTED_ROW), workers
+        )
+        upper = _arranged_bounds(
+            program.upper, order, integer, lambda side: np.floor(side + PRINTED_ROW), workers
+        )
         return cls(
             order=order,
             starts=starts,
             row_starts=row_starts,
-            cost=program.cost[order],
-            lower=lower if _whole(lower) else np.where(integer, np.ceil(lower - PRINTED_ROW), lower),
-            upper=upper if _whole(upper) else np.where(integer, np.floor(upper + PRINTED_ROW), upper),
+            cost=gather(program.cost, order, workers),
+            lower=lower,
+            upper=upper,
             integer=integer,
-            row_lower=program.row_lower[local_rows],
-            row_upper=program.row_upper[local_rows],
-            local=local,
-            linking=shared,
+            row_lower=gather(program.row_lower, rows, workers),
+            row_upper=gather(program.row_upper, rows, workers),
+            local=sparse.csr_array(local, shape=(len(order), len(rows))),
+            linking=sparse.csr_array(shared, shape=(len(order), len(linking))),
             favoured=linking.favoured,
         )
 
@@ -92,16 +85,19 @@ class Blocks:
         )
 
 
-def _whole(values: Floats) -> bool:
-    return bool((np.rint(values) == values).all())
-
-
-def _arranged(values: NDArray[_Scalar], order: Ints) -> NDArray[_Scalar]:
+def _all_equal(values: Floats | Flags) -> bool:
     """Bounds and flags are often the same for all columns, and then need no second copy."""
-    return values if (values == values[0]).all() else values[order]
+    return bool((values == values[0]).all())
 
 
-def _by_column(matrix: Matrix, place: Ints, rows: Ints) -> Matrix:
-    part = matrix[rows]
-    moved = sparse.csc_array((part.data, place[part.indices], part.indptr), shape=part.shape[::-1])
-    return moved.tocsr()
+def _arranged_bounds(
+    bounds: Floats,
+    order: NDArray[np.int32],
+    integer: Flags,
+    inwards: Callable[[Floats], Floats],
+    workers: Workers,
+) -> Floats:
+    if _all_equal(bounds) and np.rint(bounds[0]) == bounds[0]:
+        return bounds
+    bounds = gather(bounds, order, workers)
+    return np.where(integer, inwards(bounds), bounds)

@@ -48,6 +48,14 @@ class BoxedProgram:
         starts = usage.indptr[:-1] + np.cumsum(counted) - counted
         self._program.add_columns(cost / self._cost_scale, upper, starts, rows, values)
 
+    def add_column(self, cost: float, usage: Floats, counted_in: int) -> None:
+        """One that may be taken up to once."""
+        rows = np.append(np.flatnonzero(usage), len(usage) + counted_in)
+        values = np.append(usage / self._row_scale, 1.0)[np.minimum(rows, len(usage))]
+        self._program.add_columns(
+            np.array([cost / self._cost_scale]), np.ones(1), np.zeros(1, int), rows, values
+        )
+
     def add_sums(self, limits: Floats, starts: Ints, columns: Ints) -> Ints:
         """Limit the sum of each slice of `columns`. Returns the new sums' numbers."""
         first = self._program.rows - len(self._linking)

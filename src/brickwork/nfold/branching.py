@@ -7,10 +7,10 @@ from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
+from brickwork.model.segments import heads, owners, starts_of
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice
 from brickwork.nfold.core import Core
-from brickwork.nfold.segments import heads, starts_of
 from brickwork.nfold.solution import offer
 from brickwork.search.highs.referee import highs_noise
 from brickwork.search.highs.run import run_highs
@@ -58,7 +58,7 @@ def _with_blends(core: Core, limited: bool) -> tuple[Ints, float]:
     table, base = core.pricing.table, core.anchor.reference.base
     if not table.blends.any():
         return core.options, core.allowance
-    pattern = np.cumsum(heads(np.repeat(np.arange(table.kinds), table.sizes), table.pattern)) - 1
+    pattern = np.cumsum(heads(owners(table.starts), table.pattern)) - 1
     used = np.zeros(pattern[-1] + 1, bool)
     used[pattern[core.options]] = used[pattern[base]] = True
     wanted = used[pattern]

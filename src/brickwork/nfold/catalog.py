@@ -39,7 +39,7 @@ class Catalog:
         self.search, self.workers = search, search.workers
         self.linking = LinkingRows.of(search.program, decomposition.linking_rows)
         self.cost_scale = typical_size(search.program.cost)
-        self.blocks = Blocks.of(search.program, decomposition, self.linking, self.workers.threads)
+        self.blocks = Blocks.of(search.program, decomposition, self.linking, self.workers)
         self.twins = Twins.of(self.blocks, self.workers)
         self.table, large = self._listed(self.twins.models, LISTED_POINTS)
         # A few large bricks are listed too, if that spares a much larger table from growing in every round.

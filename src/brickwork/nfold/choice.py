@@ -7,7 +7,7 @@ import numpy as np
 
 from brickwork._kernels import sum_options
 from brickwork.model.arrays import Floats, Ints, Matrix
-from brickwork.nfold.segments import heads
+from brickwork.model.segments import heads
 from brickwork.nfold.table import Table
 
 # Amounts come from linear programs, whose solutions are about this exact.

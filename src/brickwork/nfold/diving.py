@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import heads
 from brickwork.model.tolerances import INTEGRALITY
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.master import Master, NoFinitePrices
-from brickwork.nfold.segments import heads
 from brickwork.nfold.solution import offer
 from brickwork.nfold.table import Table
 from brickwork.search.state import Stalled

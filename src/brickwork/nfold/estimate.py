@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from brickwork.model.arrays import Floats
 from brickwork.nfold.boxed import BoxedProgram
@@ -40,8 +39,7 @@ def estimate_prices(
     (centre, radius), step = start or (np.zeros(len(linking)), 1.0), 1.0
     first_cost, first_usage, best = evaluate(centre)
     box = BoxedProgram(linking, first_usage, cost_scale, size=np.sqrt(columns))
-    one = np.ones(1)
-    mixture = box.add_sums(one, np.zeros(2, int), np.zeros(0, int))
+    (mixture,) = box.add_sums(np.ones(1), np.zeros(2, int), np.zeros(0, int))
     for _ in range(ROUNDS_PER_ROW * (len(linking) + 1)):
         box.place(centre, radius)
         prices = box.solve()
@@ -51,7 +49,7 @@ def estimate_prices(
         if promised <= (stride * MOVES_LEFT) ** 2 * cost_scale / columns and not box.pressed:
             break
         cost, usage, value = evaluate(prices)
-        box.add_columns(one * (cost - first_cost), sparse.csr_array([usage - first_usage]), one, mixture)
+        box.add_column(cost - first_cost, usage - first_usage, mixture)
         if box.pressed and value - best >= promised / 2:
             radius *= 2
         elif best - value > promised:

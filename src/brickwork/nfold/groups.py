@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import heads, positions, starts_of
 from brickwork.nfold.moves import Moves
-from brickwork.nfold.segments import heads, positions, starts_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from brickwork.model.program import Program
+from brickwork.model.segments import positions
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.pricing import Pricing
-from brickwork.nfold.segments import positions
 from brickwork.search.highs.fallback import solve_with_highs
 from brickwork.search.state import Search
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import positions, smallest, starts_of
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.boxed import BoxedProgram
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.pricing import Pricing
-from brickwork.nfold.segments import positions, smallest, starts_of
 from brickwork.search.state import Stalled
 
 FIRST_MOVES = 100

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
+from brickwork.model.segments import positions
 from brickwork.nfold.core import Core
 from brickwork.nfold.linking import LinkingRows
-from brickwork.nfold.segments import positions
 from brickwork.nfold.table import Table
 
 

@@ -11,9 +11,9 @@ from scipy import sparse
 
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
+from brickwork.model.segments import positions, starts_of
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.blocks import Blocks
-from brickwork.nfold.segments import positions, starts_of
 from brickwork.nfold.table import Table
 from brickwork.nfold.twins import Twins
 from brickwork.search.highs.referee import highs_noise

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import starts_of
 from brickwork.nfold.linking import LinkingRows
 from brickwork.nfold.moves import Moves
-from brickwork.nfold.segments import starts_of
 
 
 @dataclass(frozen=True, eq=False)

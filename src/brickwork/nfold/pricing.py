@@ -7,9 +7,9 @@ import numpy as np
 
 from brickwork._kernels import reduced_costs
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import smallest
 from brickwork.model.tolerances import RAY_SLACK, ROUNDING
 from brickwork.nfold.catalog import Catalog
-from brickwork.nfold.segments import smallest
 from brickwork.nfold.table import Table
 
 # Selecting among millions of options is slow, so a sample of about this many says which to look at.

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.program import Program
+from brickwork.model.segments import owners
 from brickwork.model.tolerances import ROUNDING
 from brickwork.search.state import Search
 
@@ -118,7 +119,7 @@ def _definitions(program: Program) -> tuple[Ints, Ints, Floats]:
     equations = (program.row_lower == program.row_upper) & np.isfinite(program.row_lower)
     rows = np.flatnonzero(equations & (np.diff(matrix.indptr) > 1))
     part = matrix[rows]
-    row_of = np.repeat(np.arange(len(rows)), np.diff(part.indptr))
+    row_of = owners(part.indptr)
     entries = np.flatnonzero(loose[part.indices])
     entries = entries[np.bincount(row_of[entries], minlength=len(rows))[row_of[entries]] == 1]
     columns, pivots, own = part.indices[entries], part.data[entries], row_of[entries]

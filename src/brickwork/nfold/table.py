@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
+from brickwork.model.segments import heads, starts_of
 from brickwork.nfold.blocks import Blocks
-from brickwork.nfold.segments import heads, starts_of
 from brickwork.nfold.twins import Twins
 
 
@@ -73,7 +73,8 @@ class Table:
         return blends
 
     def kind_of(self, options: Ints) -> Ints:
-        return np.searchsorted(self.starts, options, side="right") - 1
+        # With another type, NumPy would convert all the starts.
+        return np.searchsorted(self.starts, options.astype(self.starts.dtype), side="right") - 1
 
     def changes(self, sources: Ints, targets: Ints) -> tuple[Floats, Matrix]:
         """What one copy adds to the cost and to the linking rows by each of these moves."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from brickwork._kernels import Workers, fingerprint_bricks, group_by, match_twins
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.segments import heads
 from brickwork.nfold.blocks import Blocks
-from brickwork.nfold.segments import heads
 
 # Merging must remove this share of the bricks to repay the comparisons.
 WORTHWHILE_SHARE = 0.1

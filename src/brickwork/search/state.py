@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
-import numpy as np
-
 from brickwork._kernels import Stopped, Workers
 from brickwork.model.arrays import Floats
 from brickwork.model.grain import grain
@@ -117,4 +115,4 @@ def objective_step(program: Program) -> float:
     """The distance between values that the objective can take, or 0 if they can be arbitrarily close."""
     if not program.integer.all() and program.cost[~program.integer].any():
         return 0.0
-    return grain(program.cost) if np.any(program.cost) else 1.0
+    return grain(program.cost) or float(not program.cost.any())

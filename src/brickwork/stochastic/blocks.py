@@ -7,6 +7,7 @@ import numpy as np
 
 from brickwork._kernels import ScenarioBlocks, Workers
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.segments import owners
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.layout import Layout
@@ -40,7 +41,7 @@ class Blocks:
             *(program.lower, program.upper, program.integer, self.columns, layout.rows[self.nodes], workers),
         )
         self.copy_start, self.copy_of = self.kernel.copies()
-        self.copy_owner = np.repeat(np.arange(self.count), np.diff(self.copy_start))
+        self.copy_owner = owners(self.copy_start)
         self.constant = np.full(self.count, -np.inf)
         self.slope = np.zeros(len(self.copy_of))
         self._pivots = {CHAIN: 0.0, 1: 0.0}  # for each block, lately
@@ -60,7 +61,7 @@ class Blocks:
         np.copyto(self.constant[own], constant, where=feasible)
         np.copyto(self.slope[copies], slope, where=feasible[owner])
         groups = len(edges) - 1
-        group = np.repeat(np.arange(groups), np.diff(edges))
+        group = owners(edges)
         summed = np.bincount(group[owner] * self.width + column, self.slope[copies], groups * self.width)
         worst = np.zeros(0, np.int64)  # each group's most infeasible block
         if not feasible.all():

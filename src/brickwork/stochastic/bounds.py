@@ -5,6 +5,7 @@ import numpy as np
 from brickwork._kernels import Workers, tighten_integers
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
+from brickwork.model.segments import owners
 from brickwork.model.tolerances import ROUNDING, ROW_SLACK
 
 # Each pass carries a bound one stage further down the tree, and trees are shallow.
@@ -40,7 +41,7 @@ def _useful_range(program: Program) -> tuple[Floats, Floats]:
     for sign, limit in ((1.0, program.row_lower), (-1.0, -program.row_upper)):
         rows = np.flatnonzero(np.isfinite(limit))
         matrix = program.matrix[rows]
-        row = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
+        row = owners(matrix.indptr)
         entry, column = sign * matrix.data, matrix.indices
         rising = entry > 0
         worst = np.where(rising, program.lower[column], program.upper[column])

@@ -8,6 +8,7 @@ import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
 from brickwork.model.program import Program
+from brickwork.model.segments import owners
 
 # This covers entries up to 6. A finer grid would make tables too large.
 FINEST = 60
@@ -19,7 +20,7 @@ def on_grids(program: Program, width: int) -> tuple[Program, Floats]:
     if program.integer.all() or not program.integer[width:].any():
         return program, factor[:width]
     rows = matrix.shape[0]
-    row, real = np.repeat(np.arange(rows), np.diff(matrix.indptr)), ~program.integer[matrix.indices]
+    row, real = owners(matrix.indptr), ~program.integer[matrix.indices]
     ragged = np.bincount(row, ~real & ~_whole(matrix.data), rows) + (np.bincount(row, real, rows) > 1)
     plain = (ragged == 0) & _whole(program.row_lower) & _whole(program.row_upper)
     column, entry = matrix.indices[real], matrix.data[real]

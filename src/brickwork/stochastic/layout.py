@@ -9,6 +9,7 @@ from scipy import sparse
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.model.segments import owners
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +72,7 @@ class Layout:
             ),
             *(whole.lower[width:], whole.upper[width:], whole.integer[width:]),
         )
-        nodes = (
-            np.repeat(np.arange(end - begin), np.diff(edges[1:])) for edges in (block.columns, block.rows)
-        )
+        nodes = (owners(edges[1:]) for edges in (block.columns, block.rows))
         return program, ScenarioTree(block.parent[1:] - 1, *nodes)
 
     def split(self, count: int) -> list["Layout"]:

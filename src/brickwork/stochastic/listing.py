@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from brickwork.model.arrays import Flags
+from brickwork.model.segments import smallest
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.recourse import Recourse, key_of
+from brickwork.stochastic.shard import Step
 
 # Listing a box costs its points times the cuts so far. This much takes a few milliseconds.
 MOST_BOUNDS = 2**21
@@ -15,8 +17,11 @@ MOST_POINTS = 2**16
 # A pass over the scenarios is cut into steps, so that it can be left when the point is no longer the least.
 # A step has enough entries for each thread to outweigh Python's share of it.
 STEP_ENTRIES = 10_000
-# On a cluster, each shard's part of it must outweigh a round trip of a few milliseconds as well.
-REMOTE_STEP_ENTRIES = 90_000
+# On a cluster, a shard's part of a round must outweigh the round trip of several milliseconds. So a round has
+# steps at several points, which wastes fewer cuts than one long step. It has no more than there have been
+# passes, because the first cuts tell much about the other points.
+REMOTE_ROUND_ENTRIES = 1_000_000
+MOST_STEPS = 32
 # Of the many cuts that are tight at a corner, one taken a little inside the box tells most about the other
 # points (Magnanti and Wong). Between 0.0001 and this, the larger distance saved passes.
 NUDGE = 0.02
@@ -52,9 +57,11 @@ class Listing:
         self.dropped = math.inf  # the least bound of a point that is no longer held
         self.seen = 0
         self.guessed: set[bytes] = set()
-        wanted = recourse.remote_shards * REMOTE_STEP_ENTRIES or self.search.workers.threads * STEP_ENTRIES
-        share = wanted / (self.search.program.matrix.nnz + 1)
-        self.step = min(math.ceil(recourse.groups * share), recourse.groups)
+        groups_per_entry = recourse.groups / (self.search.program.matrix.nnz + 1)
+        threads = recourse.remote_shards or self.search.workers.threads
+        self.step = min(math.ceil(threads * STEP_ENTRIES * groups_per_entry), recourse.groups)
+        round_groups = recourse.remote_shards * REMOTE_ROUND_ENTRIES * groups_per_entry
+        self.steps_in_round = min(max(round(round_groups / self.step), 1), MOST_STEPS)
 
     def run(self) -> float:
         """Offer the best solution in the box, and return a bound on its value."""
@@ -71,11 +78,23 @@ class Listing:
                 next_guess = GUESS_SPACING * recourse.passes
                 self._guess()
             else:
-                self.groups_cut[index] = end = min(begin + self.step, recourse.groups)
-                # Over linear scenarios, only the number of passes shows that the cuts are weak.
-                recourse.spend(0 if recourse.integer else (end - begin) / recourse.groups)
-                recourse.cut(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end)
+                recourse.cut(self._next_round())
         return self.dropped
+
+    def _next_round(self) -> list[Step]:
+        """A step at each of the least points, or longer ones if the points are few."""
+        recourse = self.recourse
+        count = min(self.steps_in_round, 1 + int(recourse.passes))
+        least = smallest(np.where(self.groups_cut < recourse.groups, self.total, np.inf), count)
+        least = least[self.groups_cut[least] < recourse.groups]
+        steps = []
+        for index in least.tolist():
+            point, begin = self.points[:, index], int(self.groups_cut[index])
+            self.groups_cut[index] = end = min(begin + self.step * count // len(least), recourse.groups)
+            # Over linear scenarios, only the number of passes shows that the cuts are weak.
+            recourse.spend(0 if recourse.integer else (end - begin) / recourse.groups)
+            steps.append(Step(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end))
+        return steps
 
     def _guess(self) -> None:
         """Try the point that does best on the first groups, so that a time limit finds a good solution."""

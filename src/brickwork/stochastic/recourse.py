@@ -1,6 +1,7 @@
 """The engine's view of the scenarios: it asks the shards, sums their answers and keeps the cuts."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from brickwork.model.arrays import Floats, Ints
 from brickwork.search.shards import Host
 from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.blocks import Relaxed
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.layout import Layout
-from brickwork.stochastic.shard import Shard
+from brickwork.stochastic.shard import Shard, Step
 
 # More groups make each pass over the scenarios tell more, and the master slower. Their product with the
 # first stage's width is what a pass adds to the master.
@@ -55,10 +57,14 @@ class Recourse:
     def first_cost(self, point: Floats) -> float:
         return float(self.first.cost @ point) + self.first.offset
 
-    def cut(self, point: Floats, begin: int, end: int) -> Cuts:
-        """Take cuts at `point` for a range of groups."""
+    def cut(self, steps: Sequence[Step]) -> list[Cuts]:
+        """Take the cuts of these steps, in one round."""
         self.search.check()
-        answers = self.shards.ask(partial(Shard.relax, point=point, begin=begin, end=end, groups=self.groups))
+        by_shard = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups))
+        return [self._keep(step, answers) for step, *answers in zip(steps, *by_shard, strict=True)]
+
+    def _keep(self, step: Step, answers: Sequence[Relaxed]) -> Cuts:
+        _, begin, end = step
         constant = np.sum([answer.constant for answer in answers], axis=0)
         summed = Cuts(np.arange(begin, end), constant, np.sum([answer.slope for answer in answers], axis=0))
         cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
@@ -73,7 +79,7 @@ class Recourse:
         """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
         if self._last and self._last[0] == point.tobytes():
             return self._last[1]
-        cuts = self.cut(point, 0, self.groups)
+        (cuts,) = self.cut([Step(point, 0, self.groups)])
         value = math.inf
         if len(cuts) == self.groups:
             value = self.first_cost(point) + float((cuts.constant + cuts.slope @ point).sum())

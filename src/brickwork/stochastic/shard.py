@@ -3,7 +3,9 @@
 Answers are small, and are summed over the shards. Only a new best solution is fetched whole.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,14 @@ from brickwork.stochastic.blocks import Blocks, Relaxed
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.layout import Layout
 from brickwork.stochastic.settling import NODE_LIMITS, Settling
+
+
+class Step(NamedTuple):
+    """Asks for cuts at `point`, for the groups from `begin` to `end`."""
+
+    point: Floats
+    begin: int
+    end: int
 
 
 class Shard:
@@ -34,9 +44,13 @@ class Shard:
     def tabulated_solution(self, point: Floats) -> Floats:
         return self._tables.complete(*self._bounds(Box(point, point)), self.workers)[len(point) :]
 
-    def relax(self, point: Floats, begin: int, end: int, groups: int) -> Relaxed:
-        """Cuts at `point` for the groups from `begin` to `end`, when the blocks form `groups` in all."""
-        return self._blocks.relax(point, np.arange(begin, end + 1) * self._blocks.count // groups)
+    def relax(self, steps: Sequence[Step], groups: int) -> list[Relaxed]:
+        """The cuts of each step, when the blocks form `groups` in all."""
+        blocks = self._blocks
+        return [
+            blocks.relax(point, np.arange(begin, end + 1) * blocks.count // groups)
+            for point, begin, end in steps
+        ]
 
     def bound_box(self, box: Box, gap: float, priced: bool) -> Floats:
         """A constant, then a slope, that bound the cost in the box: each block picks its own point there.

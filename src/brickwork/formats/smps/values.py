@@ -7,6 +7,7 @@ import numpy as np
 
 from brickwork.formats.smps.limits import check_value_count
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.segments import positions
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,7 @@ class Values:
         counts = np.searchsorted(self.holder, sources, side="right") - begins
         check_value_count(int(counts.sum()))
         new = np.repeat(np.arange(len(sources)), counts)
-        places = np.arange(len(new)) + (begins - (np.cumsum(counts) - counts))[new]
-        return replace(self[places], holder=new + first)
+        return replace(self[positions(begins, counts)], holder=new + first)
 
     def inherited(self, sources: Ints) -> "Values":
         """With the values that each holder lacks taken from its source, and so on up to the source -1."""

@@ -11,12 +11,12 @@ from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.checker import check
 from brickwork.model.derived import part_of
 from brickwork.model.program import Program
+from brickwork.model.segments import smallest
 from brickwork.nfold.catalog import Catalog
 from brickwork.nfold.choice import Choice, Reference
 from brickwork.nfold.handover import pricing_pays
 from brickwork.nfold.pricing import Pricing
 from brickwork.nfold.relaxation import cheapest_sums
-from brickwork.nfold.segments import smallest
 from brickwork.nfold.sharded.outline import Sketch
 from brickwork.nfold.solution import columns_of
 from brickwork.nfold.table import Table

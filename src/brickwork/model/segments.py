@@ -4,15 +4,17 @@ import numpy as np
 
 from brickwork.model.arrays import Flags, Floats, Ints
 
-# Amounts come from a linear program, so a sum this close to a whole number is that number.
-_NOISE = 1e-9
-
 
 def starts_of(sizes: Ints) -> Ints:
     """Where each segment starts, and where the last one ends."""
     starts = np.zeros(len(sizes) + 1, np.int32)
     np.cumsum(sizes, out=starts[1:])
     return starts
+
+
+def owners(starts: Ints) -> Ints:
+    """The segment of each position, from the first start on."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def positions(first: Ints, sizes: Ints) -> Ints:
@@ -37,14 +39,3 @@ def smallest(values: Floats, most: int) -> Ints:
     limit = np.partition(values, most)[most]
     below = np.flatnonzero(values < limit)
     return np.sort(np.concatenate([below, np.flatnonzero(values == limit)[: most - len(below)]]))
-
-
-def pour(amounts: Floats, capacities: Floats) -> tuple[Ints, Ints, Floats]:
-    """Pour amounts, in order, into vessels of whole capacities: each share's amount, vessel and size."""
-    poured, filled = np.cumsum(amounts), np.cumsum(capacities)
-    whole = np.rint(poured)
-    poured = np.minimum(np.where(np.abs(poured - whole) <= _NOISE, whole, poured), filled[-1])
-    ends = np.union1d(poured, filled[filled < poured[-1]])
-    sizes = np.diff(ends, prepend=0.0)
-    ends, sizes = ends[sizes > 0], sizes[sizes > 0]
-    return np.searchsorted(poured, ends), np.searchsorted(filled, ends), sizes
