@@ -20,7 +20,7 @@ void add_row(UnionFind& sets, const i32* first, const i32* last, Joined&& joined
 
 // Asks for the first columns of a row that comes soon.
 [[gnu::always_inline]] inline void expect_row(const UnionFind& sets, const In<i32>& starts, const In<i32>& indices, const In<i64>& rows, size_t now) {
-    const i64 row = rows(std::min(now + prefetch_distance / 4, rows.size() - 1));
+    const i64 row = rows(std::min<size_t>(now + prefetch_distance / 4, rows.size() - 1));
     const i64 end = std::min<i64>(starts(row + 1), starts(row) + prefetch_distance);
     for (i64 k = starts(row); k < end; ++k) sets.expect(indices(k));
 }

@@ -49,7 +49,6 @@ public:
         if (++now == 0) std::fill(stamps.begin(), stamps.end(), 0), now = 1;
     }
     void add(i32 v) { stamps[v] = now; }
-    void drop(i32 v) { stamps[v] = 0; }
     bool has(i32 v) const { return stamps[v] == now; }
     template <class Range>
     void assign(const Range& vertices) {
@@ -69,5 +68,4 @@ struct PackingRandom {
         return z ^ (z >> 31);
     }
     i32 below(u64 limit) { return i32(((next() >> 32) * limit) >> 32); }
-    double unit() { return double(next() >> 11) * 0x1p-53; }
 };

@@ -1,4 +1,4 @@
-// Subgraphs, components, and the heuristics for independent sets: greedy choice, annealing and windows.
+// The heuristics for independent sets: greedy choice, annealing and windows.
 #include <array>
 #include <cmath>
 
@@ -6,41 +6,6 @@
 #include "packing_graph.hpp"
 
 namespace {
-
-// The graph on `kept`, numbered in that order.
-PackedArrays induced_lists(In<i64> starts, In<i32> neighbours, In<i32> kept) {
-    const ListsView graph(starts, neighbours);
-    PackedLists part;
-    without_gil([&] {
-        std::vector<i32> number(graph.size, -1);
-        for (size_t i = 0; i < kept.size(); ++i) number[kept(i)] = i32(i);
-        for (size_t i = 0; i < kept.size(); ++i) {
-            for (i32 u : graph[kept(i)])
-                if (number[u] >= 0) part.members.push_back(number[u]);
-            part.close();
-        }
-    });
-    return to_numpy(std::move(part));
-}
-
-// The vertices of each component, in breadth-first order.
-PackedArrays component_lists(In<i64> starts, In<i32> neighbours) {
-    const ListsView graph(starts, neighbours);
-    PackedLists components;
-    without_gil([&] {
-        std::vector<u8> seen(graph.size);
-        auto& reached = components.members;
-        for (i32 root = 0; root < graph.size; ++root) {
-            if (std::exchange(seen[root], true)) continue;
-            reached.push_back(root);
-            for (size_t next = reached.size() - 1; next < reached.size(); ++next)
-                for (i32 u : graph[reached[next]])
-                    if (!std::exchange(seen[u], true)) reached.push_back(u);
-            components.close();
-        }
-    });
-    return to_numpy(std::move(components));
-}
 
 Out<i32> first_fit(In<i64> starts, In<i32> neighbours, In<i32> order) {
     const ListsView graph(starts, neighbours);
@@ -170,8 +135,6 @@ Out<i32> cut_windows(In<i64> starts, In<i32> neighbours, In<i32> chosen, i32 siz
 }  // namespace
 
 KERNEL(module) {
-    module.def("induced_lists", &induced_lists, "starts"_a, "neighbours"_a, "kept"_a);
-    module.def("component_lists", &component_lists, "starts"_a, "neighbours"_a);
     module.def("first_fit", &first_fit, "starts"_a, "neighbours"_a, "order"_a);
     module.def("merge_choices", &merge_choices, "starts"_a, "neighbours"_a, "weight"_a, "first"_a, "second"_a);
     module.def("cut_windows", &cut_windows, "starts"_a, "neighbours"_a, "chosen"_a, "size"_a, "seed"_a);

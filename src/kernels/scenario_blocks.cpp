@@ -9,7 +9,7 @@ constexpr i64 chunk_entries = 2000;
 
 class ScenarioBlocks {
 public:
-    std::atomic<i64> pivots{0}, nodes{0};
+    std::atomic<i64> pivots{0};
 
     // Block b has the columns and rows from `columns[b]` and `rows[b]` on. Earlier columns are the first stage.
     ScenarioBlocks(In<i32> starts, In<i32> indices, In<double> entries, In<double> cost, In<double> row_lower,
@@ -105,7 +105,6 @@ public:
                     value[k] = block.scale * tree.best;
                     if (tree.best < infinity)
                         std::copy(tree.solution.begin() + block.copies, tree.solution.end(), solution_.begin() + first_[b]);
-                    nodes += tree.nodes;
                 }
                 pivots += lp.pivots;
             });
@@ -135,7 +134,6 @@ KERNEL(module) {
              "starts"_a, "indices"_a, "entries"_a, "cost"_a, "row_lower"_a, "row_upper"_a, "lower"_a, "upper"_a,
              "integer"_a, "columns"_a, "rows"_a, "workers"_a)
         .def_prop_ro("pivots", [](const ScenarioBlocks& blocks) { return blocks.pivots.load(); })
-        .def_prop_ro("nodes", [](const ScenarioBlocks& blocks) { return blocks.nodes.load(); })
         .def("copies", &ScenarioBlocks::copies, "Where each block's copies start, and each copy's first-stage column.")
         .def("solution", &ScenarioBlocks::solution, "For every column of a block, the last solution that `solve` found.")
         .def("relax", &ScenarioBlocks::relax, "first"_a, "last"_a, "point"_a, "chain"_a, "workers"_a,
