@@ -144,8 +144,8 @@ class Job:
         self.began = began or perf_counter()
         self.settings = settings
         self.row_blocks = row_blocks
-        self.tree = tree if row_blocks is None else None
-        self.structure = self.tree.summary if self.tree else Structure("none", 1, 0)
+        self.tree = tree
+        self.structure = tree.summary if tree else Structure("none", 1, 0)
         self.highs_answer: HighsAnswer | None = None
         self.search = new_search(minimizing(program), settings, self.began)
         self.audit = Audit(program, self.search)
@@ -180,7 +180,7 @@ class Job:
             )
 
     def _find_structure(self) -> Decomposition | ScenarioTree:
-        found = self.tree or find_structure(self.search.program, self.row_blocks)
+        found = find_structure(self.search.program, self.row_blocks, self.tree)
         self.structure = found.summary
         if isinstance(found, ScenarioTree):
             self.audit.first_stage = found.first_stage

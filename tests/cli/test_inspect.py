@@ -69,3 +69,13 @@ def test_a_plot_of_no_known_format_is_refused(command, knapsack, tmp_path):
     ran = command("inspect", knapsack, "--plot", tmp_path / "matrix.doc")
     assert ran.exit_code == 2
     assert ".png" in ran.stderr
+
+
+def test_the_blocks_of_scenarios_can_be_given_back(command, workload, tmp_path):
+    model, dec = workload("stock", 20), tmp_path / "stock.dec"
+    command("inspect", model, "--write-dec", dec)
+    for name in ("inspect", "solve"):
+        assert (
+            json.loads(command(name, model, "--dec", dec, "--json").stdout)["structure"]["kind"]
+            == "two-stage"
+        )

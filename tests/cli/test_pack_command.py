@@ -115,3 +115,9 @@ def test_ctrl_c_writes_the_best_choice(command, shapes, monkeypatch, flags):
     assert (run.exit_code, report["status"]) == (130, "interrupted")
     assert 0 < report["objective"] == len(report["chosen"]) < report["bound"]
     assert np.array_equal(pd.read_csv(shapes.parent / "out.csv"), boxes[report["chosen"]])
+
+
+def test_a_shape_that_a_published_method_cannot_take_is_named_by_its_line(command, shapes):
+    shapes.write_text("xmin,ymin,xmax,ymax\n0,0,0,1\n\n2,0,4,1\n")
+    ended = command("pack", shapes, "--method", "segments", "--max-count", 2)
+    assert ended.stderr.startswith(f"Error: {shapes}:4 (2, 0, 4, 1) has both width and height")

@@ -61,6 +61,12 @@ def scaled(program, rng):
     ), factor
 
 
+def with_huge_bounds(program, rng):
+    """Users write 1e9 for no bound. That changes no optimum but an unbounded one."""
+    huge = 10.0 ** rng.integers(4, 16)
+    return program._with(lower=np.maximum(program.lower, -huge), upper=np.minimum(program.upper, huge))
+
+
 def claims(program, engine, rng):
     """Who answered, the value of its solution, its bound, and whether it calls that the optimum."""
     threads, way = int(rng.integers(1, 3)), rng.choice(["solve", "engine", "shards"])
@@ -90,7 +96,7 @@ def scip_optimum(program):
     """As `highs_optimum`."""
     model = pyscipopt.Model()
     model.hideOutput()
-    model.setParams({"limits/time": 20, "numerics/feastol": 1e-9, "presolving/maxrounds": 0})
+    model.setParams({"limits/time": 20, "numerics/feastol": 1e-7, "presolving/maxrounds": 0})
     model.setParams({"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False})
 
     def side(value):
@@ -123,12 +129,16 @@ def fault(seed):
     rng = np.random.default_rng(seed)
     program, engine = drawn(rng)
     ours, factor = scaled(program, rng)
+    optima = [made.highs_optimum(program, nodes=1000)]
+    if rng.random() < 0.3 and optima[0] not in (None, -math.inf):
+        ours = with_huge_bounds(ours, rng)
     who, value, bound, done = claims(ours, engine, rng)
     said = value / factor, bound / factor, done
-    optima = []
-    for peer in (lambda: made.highs_optimum(program, nodes=1000), lambda: scip_optimum(program)):
-        optima.append(peer())
-        if optima[-1] is not None and not contradiction(optima[-1], *said):
-            return None
+    if optima[0] is None or contradiction(optima[0], *said):
+        optima.append(scip_optimum(program))
     found = [contradiction(optimum, *said) for optimum in optima if optimum is not None]
-    return f"{found[0]} by {who}: {said[0]}, bound {said[1]}; the peers say {optima}" if found else None
+    return (
+        f"{found[0]} by {who}: {said[0]}, bound {said[1]}; the peers say {optima}"
+        if found and all(found)
+        else None
+    )

@@ -7,7 +7,7 @@ import pytest
 
 from brickwork import InputError, read
 from brickwork.formats.reading import model_files
-from brickwork.formats.smps import limits
+from brickwork.model import scenario_limits as limits
 from tests.formats.models import INF, by_name, read_by_highs, to_highs
 from tests.formats.samples import CORE, EXPLICIT_TIME, PRODUCT, SCENARIOS, TIME
 

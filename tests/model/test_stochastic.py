@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from brickwork.model import scenario_limits
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
@@ -102,3 +103,18 @@ def test_a_data_frame_is_read_by_its_headings(columns):
 def test_places_that_are_repeated_or_unknown_are_refused(upper, message):
     with pytest.raises(InputError, match=message):
         two_stage(CORE, ["buy"], upper=upper)
+
+
+@pytest.mark.parametrize(
+    ("limit", "cause"),
+    [
+        ("MOST_SCENARIOS", "100 scenarios"),
+        ("MOST_NUMBERS", "entries together"),
+        ("MOST_RANDOM_VALUES", "random values"),
+    ],
+)
+def test_the_limits_hold_for_arrays(monkeypatch, limit, cause):
+    assert two_stage(CORE, ["buy"], upper={"sell": np.arange(100)}).scenarios == 100
+    monkeypatch.setattr(scenario_limits, limit, 99)
+    with pytest.raises(InputError, match=cause):
+        two_stage(CORE, ["buy"], upper={"sell": np.arange(100)})

@@ -1,5 +1,7 @@
 """The engine as users reach it: workloads, public instances, prices and limits."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -194,3 +196,19 @@ def test_a_row_of_large_entries_with_continuous_columns_is_met_exactly():
     result = brickwork.solve(program, method="highs")
     assert result.status == "optimal"
     assert result.objective == pytest.approx(made.highs_optimum(program))
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e12, 1e15])
+def test_huge_bounds_that_stand_for_none_cut_off_no_optimum(huge):
+    """They make far vertices, which HiGHS refuses as columns, or proves wrong bounds on."""
+    for seed in (7, 763, 793, 822, 907, 1616, *range(20)):
+        rng = np.random.default_rng(seed)
+        kinds = [made.mixed, made.mixed, made.small]
+        program, _ = made.random_program(rng, kinds, rng.integers(3, 8), rng.integers(1, 4))
+        if math.isfinite(optimum := made.highs_optimum(program)):
+            boxed = program._with(
+                lower=np.maximum(program.lower, -huge), upper=np.minimum(program.upper, huge)
+            )
+            result = brickwork.solve(boxed)
+            assert result.objective == pytest.approx(optimum, rel=1e-5, abs=1e-5), seed
+            assert result.bound <= optimum + 1e-5, seed

@@ -29,9 +29,23 @@ def failures_reported() -> Iterator[None]:
     except KeyboardInterrupt:
         _fail("Interrupted.", INTERRUPTED)
     except BrokenPipeError:
-        # The interpreter flushes once more as it exits, and would complain again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _silence_output()
         raise click.exceptions.Exit(CLOSED_PIPE) from None
+
+
+def echo(text: str) -> None:
+    try:
+        click.echo(text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _silence_output()
+        raise InputError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def _silence_output() -> None:
+    """The interpreter flushes once more as it exits, and would complain again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def exit_after(status: str) -> None:

@@ -53,7 +53,9 @@ class Inspection:
     @classmethod
     def of(cls, model: Program | StochasticProgram, row_blocks: Ints | None) -> Self:
         program = flat(model)
-        found = find_structure(model, row_blocks)
+        found = find_structure(
+            program, row_blocks, model.tree if isinstance(model, StochasticProgram) else None
+        )
         reason = found.reason if isinstance(found, Decomposition) else ""
         forests = primal_forest(program.matrix), dual_forest(program.matrix)
         return cls(program, found.summary, ordering_of(program.matrix, found), reason, *forests)

@@ -15,6 +15,8 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | os.PathL
             continue
         if not output:
             raise InputError("the name of an output file is empty")
+        if output == "-":
+            raise InputError("-: this is not read as standard output; write /dev/stdout, or ./- for a file")
         try:
             cause = _obstacle(output, taken)
         except (OSError, RuntimeError) as error:  # a loop of links is a RuntimeError before Python 3.13
@@ -35,7 +37,7 @@ def _obstacle(output: str, taken: list[tuple[Path, str]]) -> str:
             return cause
     folder = path.resolve().parent
     if not folder.is_dir():
-        return f"there is no folder {path.parent}"
+        return f"there is no folder {folder if path.is_symlink() else path.parent}"
     if not os.access(folder, os.W_OK | os.X_OK) or (path.exists() and not os.access(path, os.W_OK)):
         return "Permission denied"
     return ""

@@ -6,8 +6,7 @@ import sys
 from collections.abc import Mapping
 from itertools import islice
 
-import click
-
+from brickwork.cli.exits import echo
 from brickwork.model.summary import Outcome, aligned, number
 
 # As many named values as fit on a screen beside the rest. JSON has them all.
@@ -21,7 +20,7 @@ def outcome_fields(outcome: Outcome) -> dict[str, object]:
 
 
 def print_json(fields: Mapping[str, object]) -> None:
-    click.echo(json.dumps(_finite(fields), allow_nan=False))
+    echo(json.dumps(_finite(fields), allow_nan=False))
 
 
 def print_text(*paragraphs: str) -> None:
@@ -31,7 +30,7 @@ def print_text(*paragraphs: str) -> None:
         letter if letter.isprintable() or letter == "\n" else ascii(letter)[1:-1] for letter in text
     )
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    click.echo(text.encode(encoding, "backslashreplace").decode(encoding))
+    echo(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def listing(title: str, values: Mapping[str, float]) -> str:

@@ -18,6 +18,10 @@ CORNERS = ("xmin", "ymin", "xmax", "ymax")
 NO_GROUP = -1
 
 
+def numbered_row(row: int) -> str:
+    return f"row {row}"
+
+
 @dataclass(frozen=True, eq=False)
 class Shapes:
     """A packing problem. `checked_shapes` makes one from a user's data.
@@ -31,6 +35,7 @@ class Shapes:
     group: NDArray[np.int32]  # numbered from 0, or NO_GROUP
     max_count: int | None = None
     touching: bool = False
+    name_row: Callable[[int], str] = numbered_row
 
     def __len__(self) -> int:
         return len(self.boxes)
@@ -61,10 +66,6 @@ class Shapes:
             raise RuntimeError(f"a fault in brickwork: the chosen rows {pair[0]} and {pair[1]} conflict")
 
 
-def numbered_row(row: int) -> str:
-    return f"row {row}"
-
-
 def checked_shapes(
     boxes: ArrayLike,
     weight: ArrayLike | None = None,
@@ -90,7 +91,7 @@ def checked_shapes(
     if not isinstance(touching, bool | np.bool_):
         raise InputError(f"touching must be True or False, not {touching!r}")
     most = None if max_count is None else whole_number(max_count, "the maximum count", 0)
-    return Shapes(corners, weights, groups.astype(np.int32), most, bool(touching))
+    return Shapes(corners, weights, groups.astype(np.int32), most, bool(touching), name_row)
 
 
 def _array(name: str, values: ArrayLike) -> NDArray[Any]:

@@ -11,6 +11,7 @@ from scipy import sparse
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
+from brickwork.model.scenario_limits import check_tree_size, stage_sizes
 from brickwork.model.scenario_names import ScenarioNames
 from brickwork.model.scenario_tree import ScenarioTree, node_stages
 
@@ -45,6 +46,7 @@ class StochasticProgram:
 
     Every node of the tree has its own copy of the core's rows and columns of its stage. A solution has a
     value for each column of `extensive_form`: node by node, and in the core's order within a node.
+    The constructor is private.
 
     Attributes
     ----------
@@ -203,10 +205,8 @@ class StochasticProgram:
             if (wrong := stage[position] != self._node_stage[changes.node]).any():
                 name = (core.column_names if of_columns else core.row_names)[position[np.argmax(wrong)]]
                 raise InputError(f"the {part} of {name} is changed in a stage that is not its own")
-        nodes = np.bincount(self._node_stage)
-        sizes = nodes[self.row_stage].sum(), nodes[self.column_stage].sum()
-        if max(*sizes, nodes[self.row_stage[entries.row]].sum()) >= 2**31:
-            raise InputError("the scenarios together have more than 2,147,483,647 rows, columns or entries")
+        nodes = np.bincount(self._node_stage).tolist()
+        check_tree_size(nodes, stage_sizes(core, self.row_stage, self.column_stage, self.stages))
 
     def _check_entries(self, row: Ints, column: Ints) -> None:
         if (late := self.column_stage[column] > self.row_stage[row]).any():

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
+from brickwork.model.scenario_limits import check_value_count
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
 from brickwork.model.tolerances import PROBABILITY_SLACK
 
@@ -75,8 +76,7 @@ def two_stage(
     }
     weights = _probabilities(probability, {part: len(values) for part, (_, values) in tables.items()})
     row_stage = (abs(core.matrix) @ column_stage > 0).astype(np.int32)
-    changes = {}
-    for part, (positions, values) in tables.items():
+    for part, (positions, _) in tables.items():
         if part == Part.MATRIX:
             row_stage[positions // len(core.cost)] = 1
         elif part in (Part.ROW_LOWER, Part.ROW_UPPER):
@@ -84,6 +84,9 @@ def two_stage(
         elif len(early := positions[column_stage[positions] == 0]):
             name = core.column_names[early[0]]
             raise InputError(f"the {part} of {name} cannot be random: it is a first-stage column")
+    check_value_count(sum(values.size for _, values in tables.values()))
+    changes = {}
+    for part, (positions, values) in tables.items():
         nodes = np.repeat(np.arange(1, len(weights) + 1, dtype=np.int32), len(positions))
         changes[part] = Changes(nodes, np.tile(positions, len(weights)), values.ravel())
     parent = np.concatenate([[-1], np.zeros(len(weights), np.int64)])

@@ -9,9 +9,9 @@ from brickwork.formats.lines import Lines
 from brickwork.formats.mps.reader import MpsFile
 from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
 from brickwork.formats.name_index import NameIndex
-from brickwork.formats.smps.limits import MOST_STAGES
 from brickwork.formats.words import Words, quoted, repeats
 from brickwork.model.arrays import Ints
+from brickwork.model.scenario_limits import MOST_STAGES, stage_sizes
 
 SECTIONS = ["TIME", "NAME", "PERIODS", "ROWS", "COLUMNS"]
 
@@ -70,8 +70,7 @@ class _TimeReader:
         if (late := column_stage[entries.col] > row_stage[entries.row]).any():
             row, column = program.row_names[entries.row[late][0]], program.column_names[entries.col[late][0]]
             raise line_error(path, line, f"row {quoted(row)} holds column {quoted(column)} of a later period")
-        stages = np.concatenate([row_stage, column_stage, row_stage[entries.row]])
-        sizes = np.bincount(stages, minlength=len(self.names)).tolist()
+        sizes = stage_sizes(program, row_stage, column_stage, len(self.names))
         return Periods(self.names, row_stage, column_stage, sizes)
 
     def _read_batch(self, batch: Batch) -> None:

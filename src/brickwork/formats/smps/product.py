@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from brickwork.formats.smps.limits import check_tree_size, check_value_count
 from brickwork.formats.smps.sites import Sites
 from brickwork.formats.smps.stoch import Outcomes
 from brickwork.formats.smps.values import RandomTree, Values
 from brickwork.model.arrays import Ints
+from brickwork.model.scenario_limits import check_tree_size, check_value_count
 
 # Far beyond any limit. Counting stops here, so that a million distributions do not make huge integers.
 COUNTLESS = 10**18

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from brickwork.formats.smps.limits import check_tree_size, check_value_count
 from brickwork.formats.smps.sites import Sites
 from brickwork.formats.smps.stoch import ROOT, Outcomes
 from brickwork.formats.smps.values import RandomTree, Values
 from brickwork.model.arrays import Flags, Ints
+from brickwork.model.scenario_limits import check_tree_size, check_value_count
 
 
 def scenario_tree(scenarios: Outcomes, sites: Sites) -> RandomTree:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from brickwork.formats.smps.limits import check_value_count
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.scenario_limits import check_value_count
 from brickwork.model.segments import positions
 
 

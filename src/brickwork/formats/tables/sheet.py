@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+import traceback
 import zipfile
 from collections.abc import Collection
 from decimal import Decimal
@@ -11,6 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import xlsxwriter
 from python_calamine import CalamineWorkbook, SheetTypeEnum
+from xlsxwriter.exceptions import FileCreateError
 
 from brickwork.formats.limits import check_expansion, check_size
 from brickwork.formats.tables.header import find_header
@@ -104,6 +106,16 @@ def write_sheet(file: BinaryIO, name: str, table: Table) -> None:
     if len(table) >= MOST_ROWS or len(table.names) > MOST_COLUMNS:
         size = f"{len(table):,} rows of {len(table.names):,} columns"
         raise InputError(f"{name}: {size} do not fit in a sheet; write .csv or .parquet")
+    try:
+        file.write(_workbook(name, table).getbuffer())
+    except FileCreateError as error:  # XlsxWriter's wrapping of what went wrong with its own temporary files
+        cause = error.args[0]
+        # Its open archive would complain at exit, if the buffer below it were collected first.
+        traceback.clear_frames(cause.__traceback__)
+        raise cause from None
+
+
+def _workbook(name: str, table: Table) -> io.BytesIO:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
         sheet = book.add_worksheet("chosen")
@@ -121,7 +133,7 @@ def write_sheet(file: BinaryIO, name: str, table: Table) -> None:
                     if len(text := str(value)) > MOST_CHARACTERS:
                         raise table.error(row - 1, f"a cell is too long for {name}; write .csv or .parquet")
                     _write_text(sheet, row, column, text)
-    file.write(content.getbuffer())
+    return content
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str) -> None:

@@ -31,6 +31,8 @@ class LinearProgram:
         starts, rows = starts[: len(cost)].astype(np.int32), rows.astype(np.int32)
         self._highs.addCols(len(cost), cost, np.zeros(len(cost)), upper, len(values), starts, rows, values)
         self.columns += len(cost)
+        if self._highs.getNumCol() != self.columns:
+            raise Stalled("a column has entries too large for a linear program of the engine")
 
     def add_rows(self, lower: Floats, upper: Floats, entries: Matrix) -> None:
         starts, columns = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32)

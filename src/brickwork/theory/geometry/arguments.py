@@ -8,8 +8,6 @@ from brickwork.model.errors import InputError
 from brickwork.model.shapes import NO_GROUP, Shapes
 from brickwork.theory.geometry.triangle_free.triples import three_through_a_point
 
-COUNTED = " (rows count from 0)"
-
 
 def require_no_groups(shapes: Shapes, method: str) -> None:
     shared = np.flatnonzero(np.bincount(shapes.group[shapes.group != NO_GROUP]) > 1)
@@ -17,7 +15,7 @@ def require_no_groups(shapes: Shapes, method: str) -> None:
         first, second = np.flatnonzero(shapes.group == shared[0])[:2]
         raise InputError(
             f"method '{method}' cannot keep to groups, and {described(shapes, first)} and "
-            f"{described(shapes, second)} share one{COUNTED}; use 'auto'"
+            f"{described(shapes, second)} share one; use 'auto'"
         )
 
 
@@ -26,7 +24,7 @@ def require_segments(shapes: Shapes) -> None:
     if solid.any():
         raise InputError(
             f"{described(shapes, int(np.argmax(solid)))} has both width and height, "
-            f"but this algorithm takes only segments and points{COUNTED}"
+            f"but this algorithm takes only segments and points"
         )
 
 
@@ -37,11 +35,9 @@ def require_triangle_free(shapes: Shapes, check: Callable[[], None] = lambda: No
         first, second, third = (described(shapes, row) for row in rows)
         raise InputError(
             f"three segments share a point, so the input is not triangle-free: {first}, {second} and {third}"
-            f"{COUNTED}"
         )
 
 
 def described(shapes: Shapes, row: int) -> str:
-    """A shape by its row, counted from 0, and by its corners, which find it in a file of any format."""
     corners = (repr(corner).removesuffix(".0") for corner in shapes.boxes[row].tolist())
-    return f"row {row} ({', '.join(corners)})"
+    return f"{shapes.name_row(row)} ({', '.join(corners)})"

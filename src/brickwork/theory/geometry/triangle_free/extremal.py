@@ -4,8 +4,11 @@ import numpy as np
 
 from brickwork.model.arguments import whole_number
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.errors import InputError
 
 UP, DOWN, LEFT, RIGHT = range(4)
+# A hundred million segments, in 3 GB.
+MOST_BOXES = 5_000
 
 
 def extremal_segments(k: int) -> Floats:
@@ -14,7 +17,7 @@ def extremal_segments(k: int) -> Floats:
     Parameters
     ----------
     k
-        The number of k-boxes, at least 1.
+        The number of k-boxes, from 1 to 5,000.
 
     Returns
     -------
@@ -31,7 +34,7 @@ def extremal_segments(k: int) -> Floats:
     >>> extremal_segments(1).tolist()
     [[1.0, 2.0, 1.0, 3.0], [1.0, 0.0, 1.0, 2.0], [0.0, 1.0, 2.0, 1.0], [2.0, 1.0, 3.0, 1.0]]
     """
-    k = whole_number(k, "k", least=1)
+    k = _checked(k)
     side = 2 * k * k + 1
     box, step = np.divmod(np.arange(2 * k * k), 2 * k)
     # Meeting points alternate down each box's diagonal: one on a vertical line, one on a horizontal line.
@@ -48,7 +51,7 @@ def extremal_independent_set(k: int) -> Ints:
     Parameters
     ----------
     k
-        The number of k-boxes, at least 1.
+        The number of k-boxes, from 1 to 5,000.
 
     Notes
     -----
@@ -60,8 +63,14 @@ def extremal_independent_set(k: int) -> Ints:
     >>> len(extremal_independent_set(3))
     16
     """
-    k = whole_number(k, "k", least=1)
+    k = _checked(k)
     chosen = np.zeros((k, k, 4), dtype=bool)
     chosen[0, :, LEFT] = chosen[0, :, UP] = True
     chosen[1:, :, RIGHT] = chosen[1:2, :, DOWN] = chosen[2:, 0, UP] = True
     return np.flatnonzero(chosen)
+
+
+def _checked(k: int) -> int:
+    if (k := whole_number(k, "k", least=1)) > MOST_BOXES:
+        raise InputError(f"k is {k}, over the limit of {MOST_BOXES:,}")
+    return k

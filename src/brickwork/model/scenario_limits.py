@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
+from brickwork.model.program import Program
 
 # About twenty years by the week.
 MOST_STAGES = 1_000
@@ -13,7 +17,16 @@ MOST_NUMBERS = 500_000_000
 # A value takes 24 bytes, and sorting makes several copies.
 MOST_RANDOM_VALUES = 50_000_000
 
-ADVICE = "sample fewer scenarios, and list them in a SCENARIOS section"
+ADVICE = "sample fewer scenarios"
+
+
+def stage_sizes(core: Program, row_stage: Ints, column_stage: Ints, stages: int) -> list[int]:
+    """The rows, columns and entries of each stage, counted together."""
+    of_entries = np.repeat(row_stage, np.diff(core.matrix.indptr))
+    sizes: list[int] = np.bincount(
+        np.concatenate([row_stage, column_stage, of_entries]), minlength=stages
+    ).tolist()
+    return sizes
 
 
 def check_tree_size(nodes: Sequence[int], numbers: Sequence[int]) -> None:
