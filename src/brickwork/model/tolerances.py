@@ -47,6 +47,9 @@ HIGHS_RELATIVE_NOISE = 1e-10
 # What HiGHS may miss rows and integrality by on a second try, after its answer failed the check.
 HIGHS_TIGHT = 1e-9
 
+# From this size on, a difference of 1 is below the tolerance of HiGHS's simplex method.
+HUGE_NUMBER = 2.0**23
+
 # HiGHS drops matrix entries up to 1e-9 and refuses them from 1e15 on. Rows are scaled to stay clear of both.
 SMALLEST_ENTRY = 1e-7
 LARGEST_ENTRY = 1e15

@@ -12,6 +12,7 @@ from brickwork.model.derived import with_integers_at, without_cost
 from brickwork.model.program import Program
 from brickwork.model.tolerances import DEFAULT_GAP, HIGHS_NOISE, HIGHS_TIGHT
 from brickwork.search.divisibility import indivisible
+from brickwork.search.few_points import best_point, worth_trying_all
 from brickwork.search.highs.call import Outcome, Reply, Request, call_here
 from brickwork.search.highs.instance import Options, lp_tolerances
 from brickwork.search.highs.process import call_in_child
@@ -100,7 +101,10 @@ def run_highs(
     )
     translation = translate(program, fine=relative_gap < DEFAULT_GAP / 10 and absolute_gap < HIGHS_NOISE)
     if translation is None or not len(program.cost):
-        return _without_choice(program, goal)
+        empty = not len(program.cost) and check(program, np.zeros(0)).accepted
+        return _known(program, np.zeros(0) if empty else None, goal)
+    if worth_trying_all(program):
+        return _known(program, best_point(program), goal)
     referee = Referee(translation, search, goal)
     if start is not None:
         referee.consider(translation.restrict(start))
@@ -109,18 +113,17 @@ def run_highs(
     return run.answer()
 
 
-def _without_choice(program: Program, goal: Goal) -> HighsAnswer:
-    """The answer to a program with crossed bounds, or with no columns."""
-    x = np.zeros(0)
-    solved = not len(program.cost) and check(program, x).accepted and program.offset < goal.cutoff
-    bound = program.offset if solved else goal.cutoff
-    if solved and goal.on_solution:
+def _known(program: Program, optimum: Floats | None, goal: Goal) -> HighsAnswer:
+    """The answer to a program that needs no call of HiGHS."""
+    bound = goal.cutoff if optimum is None else min(check(program, optimum).objective, goal.cutoff)
+    x = optimum if bound < goal.cutoff else None
+    if x is not None and goal.on_solution:
         goal.on_solution(bound, x)
     if goal.on_bound:
         goal.on_bound(bound)
-    if not solved:
+    if x is None:
         return HighsAnswer(bound=bound, finished=True)
-    prices = np.zeros_like(program.row_lower)
+    prices = None if len(x) else np.zeros_like(program.row_lower)
     return HighsAnswer(x=x, objective=bound, bound=bound, finished=True, row_prices=prices)
 
 

@@ -20,6 +20,7 @@ from brickwork.model.tolerances import (
     ROW_SLACK,
     SMALLEST_ENTRY,
 )
+from brickwork.search.highs.shrinking import with_shrunk_rows
 
 # The most that one unit of a semi-continuous column's counter spans, as a multiple of the column's least
 # size. Times the integrality tolerance, it leaves a counter of 0 no way to pass for 1.
@@ -83,6 +84,7 @@ def translate(source: Program, fine: bool) -> Translation | None:
     """Restate `source`, or return None if its bounds leave no value. `fine` asks for nine-digit optima."""
     program, shift = _move_far_columns(_round_integer_bounds(source))
     program, counted, spans = _count_semicontinuous(program)
+    program = with_shrunk_rows(program)
     if _crossed(program.lower, program.upper) or _crossed(program.row_lower, program.row_upper):
         return None
     program, row_scale, faithful = _scale_rows(program)
