@@ -10,6 +10,7 @@ import pytest
 
 from brickwork import InputError, allocate
 from brickwork.adapters.allocation import survey
+from brickwork.nfold.sharded import engine
 
 ASKED = {"by": "customer", "maximize": "gain"}
 
@@ -115,3 +116,63 @@ def test_folders_that_hold_no_table(tmp_path):
     (tmp_path / "offers" / "part-9.txt").write_text("notes on the offers")
     with pytest.raises(InputError, match=r"part-9\.txt: cannot be read"):
         allocate(tmp_path / "offers", **ASKED)
+
+
+def folder_of(path, *parts):
+    for number, columns in enumerate(parts):
+        pq.write_table(pa.table(columns), path / f"part-{number}.parquet")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("shown", "unclear"),
+    [(["1.200,50", "900,25"], ["1.500", "2.250"]), (["1,200.50", "900.25"], ["1,500", "2,250"])],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_one_file_shows_the_decimal_mark_of_all(client, tmp_path, shown, unclear, order):
+    parts = [
+        {"customer": [1, 2], "gain": ["5.25", "5.25"], "spend": shown},
+        {"customer": [3, 4], "gain": ["9.000", "9.000"], "spend": unclear},
+    ]
+    result = allocate(folder_of(tmp_path, *parts[::order]), **ASKED, limits={"spend": 2000}, client=client)
+    assert (result.status, result.objective, result.budgets["spend"].used) == ("optimal", 9, 1500)
+
+
+def test_a_mark_that_shows_only_late_and_one_that_another_column_shows(client, tmp_path):
+    def part(first, last):
+        rows = {"customer": first + np.arange(1500), "gain": ["1,5"] * 1500, "region": ["north"] * 1500}
+        return rows | {"spend": ["1.000"] * 1499 + [last], "budget": ["2.500"] * 1500}
+
+    folder_of(tmp_path, part(0, "1.000"), part(1500, "0.25"))
+    asked = {**ASKED, "limits_per": {"region": {"spend": "budget"}}}
+    assert allocate(tmp_path, **asked, client=client).objective == allocate(tmp_path, **asked).objective
+
+
+def test_a_file_that_changes_during_the_run(client, tmp_path, monkeypatch):
+    first, second = ({"customer": [k, k + 1], "gain": [5, 9], "region": ["a", "a"]} for k in (1, 3))
+    folder_of(tmp_path, first, second)
+    changed = second | {"region": ["b", "b"]}
+    monkeypatch.setattr(survey, "require_separate_owners", lambda *_: folder_of(tmp_path, first, changed))
+    with pytest.raises(InputError, match=r"part-1\.parquet: the file has changed"):
+        allocate(tmp_path, **ASKED, caps={"region": 1}, client=client)
+
+
+@pytest.mark.parametrize("short", [0, 1])
+@pytest.mark.parametrize("limit", ["budget", "caps"])
+def test_limits_just_out_of_reach_are_refuted_by_sums(client, tmp_path, monkeypatch, limit, short):
+    monkeypatch.setattr(engine, "MOST_COLUMNS", 0)
+    table = offers(9000).append_column("offer", [np.arange(27000) % 3])
+    in_runs(table, tmp_path / "offers")
+    least = table["spend"].to_numpy().reshape(-1, 3).min(axis=1).sum()
+    limits = (
+        {"limits": {"spend": least - short / 100}} if limit == "budget" else {"caps": {"offer": 3000 - short}}
+    )
+    result = allocate(tmp_path / "offers", **ASKED, **limits, exactly_one=True, client=client)
+    assert (result.status == "infeasible") == bool(short)
+
+
+def test_files_of_different_makes(tmp_path):
+    empty = {"customer": pa.array([], pa.float64()), "gain": pa.array([], pa.string())}
+    categorical = {"customer": pa.array(["a", "b"]).dictionary_encode(), "gain": [1, 2]}
+    folder_of(tmp_path, empty, categorical, {"gain": [4.5, 8.0], "customer": ["b", "c"]})
+    assert allocate(tmp_path, **ASKED).objective == 13.5

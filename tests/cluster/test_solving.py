@@ -10,6 +10,7 @@ import time
 
 import psutil
 import pytest
+from distributed import Event
 
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program, solve
@@ -164,3 +165,15 @@ def test_clients_that_cannot_be_used(client):
     client.close()
     with pytest.raises(InputError, match="closed"):
         solve(program, client=client)
+
+
+def test_a_worker_that_is_busy_is_left_out(client):
+    released = Event(client=client)
+    busy = client.submit(Event.wait, released, 120)
+    try:
+        assert eventually(lambda: any(client.processing().values()))
+        assert solve(generate("stock", 40), client=client, time_limit=100).status == "optimal"
+        assert not busy.done()
+    finally:
+        released.set()
+    assert busy.result()

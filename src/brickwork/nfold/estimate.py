@@ -17,6 +17,8 @@ MOVES_LEFT = 60
 ROUNDS_PER_ROW = 25
 # Prices this many times the typical one suggest that no solution exists.
 HUGE_RADIUS = 1e4
+# At this many times, costs are lost in the rounding.
+DWARFING = 2.0**52
 
 
 def estimate_prices(
@@ -57,3 +59,21 @@ def estimate_prices(
         if value > best:
             centre, best = prices, value
     return centre, max(step, MOVES_LEFT / columns)
+
+
+def refuting_prices(sums: Sums, linking: LinkingRows, cost_scale: float, columns: int) -> Floats | None:
+    """Prices that dwarf all costs, and at which no mixture of the bricks' points meets the limits."""
+    origin = np.zeros(len(linking))
+    first_usage = sums(origin)[1]
+    box = BoxedProgram(linking, first_usage, cost_scale, size=np.sqrt(columns))
+    (mixture,) = box.add_sums(np.ones(1), np.zeros(2, int), np.zeros(0, int))
+    box.place(origin, 1.0)
+    for _ in range(ROUNDS_PER_ROW * (len(linking) + 1)):
+        prices = box.solve()
+        if prices is None or not box.pressed:
+            break
+        usage = sums(DWARFING * prices)[1]
+        if prices @ (linking.priced_limits(prices) - usage) > box.objective / 2:
+            return DWARFING * prices
+        box.add_column(0.0, usage - first_usage, mixture)
+    return None

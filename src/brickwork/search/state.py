@@ -69,7 +69,7 @@ class Search:
 
     def raise_bound(self, bound: float) -> None:
         """Record that no solution costs less than `bound`, unless the incumbent does."""
-        self.bound = max(self.bound, min(self.attainable(bound), self.best))
+        self.bound = float(max(self.bound, min(self.attainable(bound), self.best)))
 
     def attainable(self, bound: float) -> float:
         """The least value from `bound` on that the objective can take."""

@@ -30,11 +30,13 @@ def allocate_on_cluster(partitions: Partitions, request: Request, settings: Sett
     with Cluster(settings.client, settings.threads) as cluster:
         parts = partitions.split(cluster.places)
         surveys = cluster.open([partial(survey.Survey, part, request) for part in parts])
-        accounts = survey.accounts_of(partitions, request, surveys)
+        examples = survey.examples_of(partitions, surveys)
+        accounts = survey.accounts_of(partitions, request, examples)
         survey.require_separate_owners(partitions, request, surveys)
     values = [None if ledger.keys is None else ledger.keys.values for ledger in accounts.ledgers]
+    shared = request, examples.marks_of(request.number_columns), values, *accounts.limits
     with Cluster(settings.client, settings.threads) as cluster:
-        shards = cluster.open([partial(shard_of, part, request, values, *accounts.limits) for part in parts])
+        shards = cluster.open([partial(shard_of, part, *shared) for part in parts])
         outline = Outline.of(shards.ask(BrickShard.sketch), *accounts.limits, 0, np.arange(accounts.accounts))
         run = _Run(parts, replace(accounts, owners=outline.bricks), outline, settings)
         cluster.check = run.search.check

@@ -43,6 +43,11 @@ class Request:
             dict.fromkeys(name for name in (self.by, self.objective, *named) if isinstance(name, str))
         )
 
+    @property
+    def number_columns(self) -> list[str]:
+        named = [name for limit in self.limits for name in (limit.column, limit.amount)]
+        return [name for name in (self.objective, *named) if isinstance(name, str)]
+
 
 def checked_request(
     by: str, maximize: str | None, minimize: str | None, exactly_one: bool, limits: list[Limit]

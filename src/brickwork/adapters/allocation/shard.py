@@ -1,5 +1,7 @@
 """Some files of a partitioned table as a shard of bricks, with the accounts of the whole table."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +10,6 @@ from scipy import sparse
 from brickwork._kernels import Workers
 from brickwork.adapters.allocation.problem import Problem
 from brickwork.adapters.allocation.request import Request
-from brickwork.adapters.allocation.survey import without_named_values
 from brickwork.formats.tables.partitions import Partitions
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
@@ -18,13 +19,17 @@ from brickwork.nfold.sharded.shard import BrickShard
 def shard_of(
     part: Partitions,
     request: Request,
+    marks: dict[int, str],
     values: list[pa.Array | None],
     lower: Floats,
     upper: Floats,
     workers: Workers,
 ) -> BrickShard:
-    """`values` names each ledger's accounts in the whole table, and the limits are theirs."""
-    own = Problem.of(part.read(request.columns), without_named_values(request))
+    """The decimal `marks`, the `values` that name each ledger's accounts and the limits are the table's."""
+    table = replace(part.read(request.columns), column_marks=marks)
+    # A value that a limit names need not occur in this part.
+    limits = tuple(replace(limit, by_value={}) for limit in request.limits)
+    own = Problem.of(table, replace(request, limits=limits))
     empty, program, rows = len(own.program.row_lower), own.program, []
     for ledger, first, named in zip(own.ledgers, own.first_rows, values, strict=False):
         if ledger.keys is None:

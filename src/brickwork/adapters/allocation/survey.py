@@ -1,6 +1,5 @@
 """A first look at a partitioned table: which accounts it has, and whether two shards share an owner."""
 
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -10,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from brickwork._kernels import Workers
-from brickwork.adapters.allocation.ledger import ledgers_of
 from brickwork.adapters.allocation.problem import Problem
 from brickwork.adapters.allocation.request import Request
 from brickwork.formats.tables.partitions import Partitions
+from brickwork.formats.tables.table import Table
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.search.shards import Shards
@@ -24,23 +23,19 @@ OWNERS_PER_MARK = 10_000
 MARKS_PER_SLICE = 500
 
 
-def without_named_values(request: Request) -> Request:
-    """For a part of the table, in which a value that a limit names need not occur."""
-    return replace(request, limits=tuple(replace(limit, by_value={}) for limit in request.limits))
-
-
 class Survey:
     def __init__(self, part: Partitions, request: Request, workers: Workers) -> None:
         table = part.read(request.columns)
         owners = table.keys(request.by).values
         self.owners = owners.take(pc.sort_indices(owners))
-        keys = [each.keys for each in ledgers_of(table, without_named_values(request).limits) if each.keys]
-        _require_few(part, sum(len(each.values) for each in keys))
+        keys = [table.keys(per) for per in dict.fromkeys(limit.per for limit in request.limits) if per]
+        _require_few(part, max((len(each.values) for each in keys), default=0))
         firsts = [np.unique(each.codes, return_index=True)[1] for each in keys]
-        self.examples = table.take(np.unique(np.concatenate([[0], *firsts])))
+        telling = table.telling_rows(request.number_columns)
+        self.examples = table.take(np.unique(np.concatenate([[0], *firsts, *telling])))
 
     def example_rows(self) -> tuple[pa.Table, Ints | None]:
-        """A row of each account, and the rows' numbers."""
+        """A row of each account, rows that show the decimal marks, and the rows' numbers."""
         return self.examples.cells, self.examples.row_numbers
 
     def marks(self) -> pa.Array:
@@ -53,10 +48,14 @@ class Survey:
         return self.owners.filter(within if beyond is None else pc.and_(within, pc.less(self.owners, beyond)))
 
 
-def accounts_of(partitions: Partitions, request: Request, surveys: Shards[Survey]) -> Problem:
-    """The problem on a few rows, which has all the accounts and limits of the whole."""
+def examples_of(partitions: Partitions, surveys: Shards[Survey]) -> Table:
+    """A few rows that have all the accounts, limits and decimal marks of the whole table."""
     cells, rows = zip(*surveys.ask(Survey.example_rows), strict=True)
-    problem = Problem.of(partitions.table(pa.concat_tables(cells), np.concatenate(rows)), request)
+    return partitions.table(pa.concat_tables(cells), np.concatenate(rows))
+
+
+def accounts_of(partitions: Partitions, request: Request, examples: Table) -> Problem:
+    problem = Problem.of(examples, request)
     _require_few(partitions, problem.accounts)
     return problem
 

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from brickwork.model.arrays import Flags, Floats
+from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.tolerances import WHOLE_DOUBLES
 
 # Rows of the other columns that are searched for a number that shows the decimal mark.
@@ -59,6 +59,19 @@ def evident_mark(table: pa.Table) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def mark_of(column: pa.ChunkedArray, separator: str, table: pa.Table) -> str:
+    """The decimal mark with which `numbers` has read this text."""
+    return _mark(column, _bare(column), None, separator, table)
+
+
+def telling_rows(column: pa.ChunkedArray) -> Ints:
+    """Rows that show as much about the decimal mark as all rows do."""
+    text = _bare(column)
+    signs = [~_fits(text, mark) for mark in OTHER_MARK]
+    signs += [_flags(pc.match_substring(text, mark)) for mark in OTHER_MARK]
+    return np.append(np.arange(min(len(text), EVIDENCE_ROWS)), np.argmax(signs, axis=1))
+
+
 def looks_numeric(column: pa.ChunkedArray) -> Flags:
     text = _bare(pc.utf8_rtrim(column, "%"))
     return _fits(text, ".") | _fits(text, ",")
@@ -84,13 +97,19 @@ def _parsed(column: pa.ChunkedArray, decimal: str | None, separator: str, table:
             if decimal or shown or not pc.any(pc.match_substring(column, ".")).as_py():
                 return values
     text = _bare(column)
+    mark = _mark(column, text, decimal, separator, table)
+    digits = pc.replace_substring_regex(text, rf"{GROUPING}|[{OTHER_MARK[mark]}]|^\+", "")
+    return _floats(pc.replace_substring(digits, ",", "."))
+
+
+def _mark(
+    column: pa.ChunkedArray, text: pa.ChunkedArray, decimal: str | None, separator: str, table: pa.Table
+) -> str:
     fits = {mark: _fits(text, mark) for mark in ([decimal] if decimal else OTHER_MARK)}
     readable = [mark for mark in fits if fits[mark].all()]
     if not readable:
         raise _unreadable(column, fits)
-    mark = readable[0] if len(readable) == 1 else _settled(text, separator, table)
-    digits = pc.replace_substring_regex(text, rf"{GROUPING}|[{OTHER_MARK[mark]}]|^\+", "")
-    return _floats(pc.replace_substring(digits, ",", "."))
+    return readable[0] if len(readable) == 1 else _settled(text, separator, table)
 
 
 def _settled(text: pa.ChunkedArray, separator: str, table: pa.Table) -> str:

@@ -1,6 +1,7 @@
 """A folder of Parquet files as one table, of which a process may read only some files."""
 
 import os
+import zlib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -21,6 +22,48 @@ from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 
 UNREADABLE = "cannot be read as a part of one Parquet table"
+# The end of a file holds its footer, with the size and the range of every column.
+STAMPED_BYTES = 2**16
+
+
+@dataclass(frozen=True, eq=False)
+class _File:
+    fragment: Any  # Arrow's, which knows the values that folders like `region=north` stand for
+    stamp: tuple[int, int]
+
+    @property
+    def path(self) -> str:
+        return str(self.fragment.path)
+
+    def cells(self, schema: pa.Schema, columns: list[str] | None) -> pa.Table:
+        with reading(self.path, UNREADABLE):
+            try:
+                cells = self.fragment.to_table(schema=schema, columns=columns)
+            finally:
+                if _stamp(self.path) != self.stamp:
+                    raise InputError(f"{self.path}: the file has changed since it was first read")
+            cells.validate(full=True)
+        return cells
+
+
+def _stamp(path: str) -> tuple[int, int]:
+    """Unlike the time of the last change, it is the same for a copy on another machine."""
+    with open(path, "rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - STAMPED_BYTES, 0))
+        return size, zlib.crc32(file.read())
+
+
+def _unified(*schemas: pa.Schema) -> pa.Schema:
+    """A column stays categorical only if it is so in all files."""
+    plain = {each.name for schema in schemas for each in schema if not pa.types.is_dictionary(each.type)}
+
+    def decoded(column: pa.Field) -> pa.Field:
+        wanted = column.name in plain and pa.types.is_dictionary(column.type)
+        return column.with_type(column.type.value_type) if wanted else column
+
+    alike = [pa.schema([decoded(column) for column in schema]) for schema in schemas]
+    return pa.unify_schemas(alike, promote_options="permissive")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +72,7 @@ class Partitions:
 
     source: str
     schema: pa.Schema
-    files: list[Any]  # Arrow's fragments, which know the values that folders like `region=north` stand for
+    files: list[_File]
     starts: Ints
     decimal: str | None
 
@@ -41,17 +84,22 @@ class Partitions:
             raise InputError(f"{source}: this is not a workbook, so it has no sheet {hints.sheet!r}")
         with reading(source, UNREADABLE):
             dataset = pyarrow.dataset.dataset(os.path.abspath(source), format="parquet", partitioning="hive")
-        files, sizes, schema = [], [0], dataset.schema
-        for file in sorted(dataset.get_fragments(), key=lambda file: file.path):
-            with reading(file.path, UNREADABLE):
-                check_size(file.path, unpacked_size(file.metadata))
-                if rows := file.count_rows():
-                    schema = pa.unify_schemas([schema, file.physical_schema], promote_options="permissive")
+        fragments = list(dataset.get_fragments())
+        files, sizes, schema = [], [0], pa.schema([])
+        for fragment in sorted(fragments, key=lambda fragment: fragment.path):
+            with reading(fragment.path, UNREADABLE):
+                file = _File(fragment, _stamp(fragment.path))
+                check_size(fragment.path, unpacked_size(fragment.metadata))
+                if rows := fragment.count_rows():
+                    schema = _unified(schema, without_views(fragment.physical_schema))
                     files.append(file)
                     sizes.append(rows)
         if not files:
             raise InputError(f"{source}: the folder holds no Parquet file with any rows")
-        return cls(source, without_views(schema).remove_metadata(), files, np.cumsum(sizes), hints.decimal)
+        # The dataset's own schema is its first file's, which may be empty, and the folders' columns.
+        stored = {*schema.names, *fragments[0].physical_schema.names}
+        schema = pa.schema([*schema, *(column for column in dataset.schema if column.name not in stored)])
+        return cls(source, schema, files, np.cumsum(sizes), hints.decimal)
 
     def __len__(self) -> int:
         return int(self.starts[-1] - self.starts[0])
@@ -68,7 +116,7 @@ class Partitions:
         """Only the wanted columns."""
         names = self.schema.names
         columns = [names[index] for index in sorted({position(self.source, names, name) for name in wanted})]
-        cells = pa.concat_tables(self._cells(file, columns) for file in self.files)
+        cells = pa.concat_tables(file.cells(self.schema, columns) for file in self.files)
         return self.table(cells, np.arange(self.starts[0], self.starts[-1]))
 
     def table(self, cells: pa.Table, rows: Ints) -> Table:
@@ -87,19 +135,13 @@ class Partitions:
         runs = zip(
             self.files, self.starts, np.split(rows, np.searchsorted(rows, self.starts[1:-1])), strict=False
         )
-        parts = (self._cells(file, None).take(own - start) for file, start, own in runs)
+        parts = (file.cells(self.schema, None).take(own - start) for file, start, own in runs)
         if ending(path) != ".parquet":
             write_table(path, self.table(pa.concat_tables(parts), rows))
             return
         with written_whole(path) as file, pyarrow.parquet.ParquetWriter(file, self.schema) as writer:
             for part in parts:
                 writer.write_table(part)
-
-    def _cells(self, file: Any, columns: list[str] | None) -> pa.Table:
-        with reading(file.path, UNREADABLE):
-            cells = file.to_table(schema=self.schema, columns=columns)
-            cells.validate(full=True)
-        return cells
 
 
 @dataclass(frozen=True, kw_only=True)

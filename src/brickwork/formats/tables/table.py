@@ -1,7 +1,7 @@
 """A table as the user gave it, whose columns can be read as numbers or as keys."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, Self
@@ -32,8 +32,9 @@ class Table:
 
     `row_label` and `row_numbers` name a row as its owner knows it, such as `offers.csv:` and 12.
     `mixed` holds the values of columns that have no one type, and whose `cells` are their text.
-    `decimal` is the decimal mark, if the user named one; `separator` and `marked` (a byte-order mark)
-    say how to write text that the user's spreadsheet will open.
+    `decimal` is the decimal mark, if the user named one, and `column_marks` are those that other parts of
+    the table have shown. `separator` and `marked` (a byte-order mark) say how to write text that the user's
+    spreadsheet will open.
     """
 
     source: str
@@ -43,6 +44,7 @@ class Table:
     mixed: Mapping[int, Sequence[Any]] = field(default_factory=dict)
     all_text: bool = False
     decimal: str | None = None
+    column_marks: Mapping[int, str] = field(default_factory=dict)
     separator: str = ","
     marked: bool = False
     borrowed: bool = False
@@ -74,8 +76,9 @@ class Table:
 
     def numbers(self, name: str) -> Floats:
         """The column as finite numbers. The array may be read-only."""
+        decimal = self.column_marks.get(position(self.source, self.names, name), self.decimal)
         try:
-            return table_numbers.numbers(self.column(name), self.decimal, self.separator, self.cells)
+            return table_numbers.numbers(self.column(name), decimal, self.separator, self.cells)
         except table_numbers.BadCell as bad:
             raise self.error(bad.row, f"{name!r} {bad.cause}") from None
 
@@ -121,6 +124,21 @@ class Table:
     def decimal_mark(self) -> str:
         """The mark that the table's text uses in numbers, as far as it shows."""
         return self.decimal or table_numbers.evident_mark(self.cells) or "."
+
+    def telling_rows(self, names: Iterable[str]) -> list[Ints]:
+        """Those from which `marks_of` finds what it would from all."""
+        return [table_numbers.telling_rows(column) for column in self._of_unknown_mark(names).values()]
+
+    def marks_of(self, names: Iterable[str]) -> dict[int, str]:
+        """The `column_marks` of columns that have been read as numbers."""
+        columns = self._of_unknown_mark(names).items()
+        return {index: table_numbers.mark_of(column, self.separator, self.cells) for index, column in columns}
+
+    def _of_unknown_mark(self, names: Iterable[str]) -> dict[int, pa.ChunkedArray]:
+        columns = {position(self.source, self.names, name): self.column(name) for name in names}
+        return {
+            i: each for i, each in columns.items() if not self.decimal and table_numbers.is_text(each.type)
+        }
 
     def typed(self) -> pa.Table:
         """The cells, with a text file's columns of plain numbers as numbers. `007` stays text."""

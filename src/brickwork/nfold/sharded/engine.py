@@ -11,7 +11,7 @@ import numpy as np
 from brickwork._kernels import Stopped
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING
-from brickwork.nfold.estimate import estimate_prices
+from brickwork.nfold.estimate import estimate_prices, refuting_prices
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import BrickShard, Cheapest
 from brickwork.nfold.sharded.window import Window
@@ -73,11 +73,15 @@ class ShardedEngine:
         if len(linking) and bricks < outline.bricks:
             self.prices = estimate_prices(self._sums, linking, outline.cost_scale, outline.columns)[0]
         self._try_prices(self.prices)
+        doubted = False
         while not search.done:
             each = math.ceil(bricks / len(outline.sketches))
             panes = self.shards.ask(partial(BrickShard.pane, prices=self.prices, most=each))
             window = Window.of(panes, outline)
             self._search(window, regroup)
+            if not (doubted or search.done) and search.best == math.inf:
+                doubted = True
+                self._try_to_refute()
             if window.margin == math.inf or GROWTH * len(window.program.cost) > MOST_COLUMNS:
                 return
             bricks *= GROWTH
@@ -98,6 +102,14 @@ class ShardedEngine:
             self.prices, self.bound = prices, float(bound)
             self.search.prices = self.linking.by_row(prices)
             self.search.raise_bound(math.inf if bound > self.outline.dearest else self.bound)
+
+    def _try_to_refute(self) -> None:
+        """Otherwise only a window of all bricks would show limits to be just out of reach."""
+        outline = self.outline
+        if len(self.linking) and outline.dearest < math.inf:
+            prices = refuting_prices(self._sums, self.linking, outline.cost_scale, outline.columns)
+            if prices is not None:
+                self._try_prices(prices)
 
     def _search(self, window: Window, regroup: bool) -> None:
         search, cheapest = self.search, None

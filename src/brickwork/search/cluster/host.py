@@ -24,6 +24,8 @@ STOP_SECONDS = 0.5
 WORKER_SECONDS = 20.0
 # A question that has outlived this many workers is what ends them. Dask allows a task as many.
 MOST_LOSSES = 3
+# An actor starts in a moment, so it need not queue behind other people's tasks.
+PRIORITY = 1000
 
 
 class Cluster:
@@ -57,19 +59,25 @@ class Cluster:
 
     def workers(self) -> dict[str, int]:
         """The number of threads at each address."""
+        return self._scheduler_says(self.client.nthreads)
+
+    def _scheduler_says(self, question: Callable[[], Any]) -> dict[str, Any]:
         if self.client.status == "running":
             with suppress(OSError, RuntimeError):
-                return dict(self.client.nthreads())
+                return dict(question())
         raise InputError("the connection to the Dask scheduler was lost")
 
     def await_workers(self) -> dict[str, int]:
+        """Those with a free thread, which an actor needs to start. If there are none, all."""
         patience = perf_counter() + WORKER_SECONDS
         while not (workers := self.workers()):
             self.check()
             if perf_counter() > patience:
                 raise InputError(f"the Dask cluster has had no workers for {WORKER_SECONDS:g} s")
             sleep(POLL_SECONDS)
-        return workers
+        tasks = self._scheduler_says(self.client.processing)
+        free = {address: count for address, count in workers.items() if len(tasks.get(address, ())) < count}
+        return free or workers
 
     def vacancy(self) -> tuple[str, int]:
         """The worker with the fewest of this solve's shards, and the threads that a shard may use there."""
@@ -131,10 +139,17 @@ class _Seat:
     def _move_in(self) -> bytes:
         """Start an actor, and return the recipe that it needs."""
         client = self.cluster.client
+        self.cluster.check()
         self.address, threads = self.cluster.vacancy()
         try:
             self._future = client.submit(
-                Resident, threads, brickwork.__version__, actor=True, pure=False, workers=[self.address]
+                Resident,
+                threads,
+                brickwork.__version__,
+                actor=True,
+                pure=False,
+                workers=[self.address],
+                priority=PRIORITY,
             )
             failure = self._wait(self._future.exception)
         except (OSError, RuntimeError):
