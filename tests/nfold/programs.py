@@ -219,9 +219,9 @@ def highs_optimum(program, nodes=20_000):
 def _highs(program, cost, nodes):
     highs = highspy.Highs()
     options = {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0, "mip_max_nodes": nodes}
-    for name, value in (
-        options | {"mip_heuristic_run_feasibility_jump": False, "mip_feasibility_tolerance": 1e-9}
-    ).items():
+    options |= {"mip_heuristic_run_feasibility_jump": False, "mip_feasibility_tolerance": 1e-9}
+    # The limit on nodes does not end an endless dive.
+    for name, value in (options | {"time_limit": 30.0}).items():
         highs.setOptionValue(name, value)
     matrix = program.matrix
     limits = program.lower, program.upper, program.row_lower, program.row_upper
