@@ -9,7 +9,6 @@ import numpy as np
 from brickwork.model.arrays import Floats, Ints
 from brickwork.search.shards import Host
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic.blocks import Relaxed
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.layout import Layout
 from brickwork.stochastic.shard import Shard, Step
@@ -57,21 +56,18 @@ class Recourse:
     def first_cost(self, point: Floats) -> float:
         return float(self.first.cost @ point) + self.first.offset
 
-    def cut(self, steps: Sequence[Step]) -> list[Cuts]:
+    def cut(self, steps: Sequence[Step]) -> Cuts:
         """Take the cuts of these steps, in one round."""
         self.search.check()
-        by_shard = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups))
-        return [self._keep(step, answers) for step, *answers in zip(steps, *by_shard, strict=True)]
-
-    def _keep(self, step: Step, answers: Sequence[Relaxed]) -> Cuts:
-        _, begin, end = step
+        answers = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups))
+        group = np.concatenate([np.arange(begin, end) for _, begin, end in steps])
         constant = np.sum([answer.constant for answer in answers], axis=0)
-        summed = Cuts(np.arange(begin, end), constant, np.sum([answer.slope for answer in answers], axis=0))
+        summed = Cuts(group, constant, np.sum([answer.slope for answer in answers], axis=0))
         cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
         if len(cuts) == len(summed) and not np.isfinite(constant).all():
             raise Stalled("a scenario's relaxation is unbounded")
         self.cuts.append(cuts[np.isfinite(cuts.constant)])
-        self.passes += (end - begin) / self.groups
+        self.passes += len(group) / self.groups
         self._last = None
         return cuts
 
@@ -79,7 +75,7 @@ class Recourse:
         """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
         if self._last and self._last[0] == point.tobytes():
             return self._last[1]
-        (cuts,) = self.cut([Step(point, 0, self.groups)])
+        cuts = self.cut([Step(point, 0, self.groups)])
         value = math.inf
         if len(cuts) == self.groups:
             value = self.first_cost(point) + float((cuts.constant + cuts.slope @ point).sum())

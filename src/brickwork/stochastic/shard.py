@@ -13,6 +13,7 @@ from brickwork._kernels import ScenarioTables, Workers
 from brickwork.model.arrays import Floats
 from brickwork.stochastic.blocks import Blocks, Relaxed
 from brickwork.stochastic.box import Box
+from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.layout import Layout
 from brickwork.stochastic.settling import NODE_LIMITS, Settling
 
@@ -44,13 +45,15 @@ class Shard:
     def tabulated_solution(self, point: Floats) -> Floats:
         return self._tables.complete(*self._bounds(Box(point, point)), self.workers)[len(point) :]
 
-    def relax(self, steps: Sequence[Step], groups: int) -> list[Relaxed]:
-        """The cuts of each step, when the blocks form `groups` in all."""
-        blocks = self._blocks
-        return [
-            blocks.relax(point, np.arange(begin, end + 1) * blocks.count // groups)
-            for point, begin, end in steps
-        ]
+    def relax(self, steps: Sequence[Step], groups: int) -> Relaxed:
+        """The cuts of all steps in turn, when the blocks form `groups` in all."""
+        edges = np.arange(groups + 1) * self._blocks.count // groups
+        parts = [self._blocks.relax(point, edges[begin : end + 1]) for point, begin, end in steps]
+        return Relaxed(
+            np.concatenate([part.constant for part in parts]),
+            np.concatenate([part.slope for part in parts]),
+            Cuts.joined([part.feasibility for part in parts]),
+        )
 
     def bound_box(self, box: Box, gap: float, priced: bool) -> Floats:
         """A constant, then a slope, that bound the cost in the box: each block picks its own point there.
