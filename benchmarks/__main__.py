@@ -25,15 +25,27 @@ from brickwork.search.settings import usable_cores
 @click.option(
     "--keep", type=Path, metavar="FILE", help="Keep the peers' results here, and reuse those that it holds."
 )
+@click.option("--threads", default=usable_cores(), type=click.IntRange(1), help="For every solver.")
+@click.option("--method", default="auto", help="The method of `brickwork solve`.")
+@click.option("--gcg", type=Path, metavar="PYTHON", help="An interpreter that has PyGCGOpt.")
 @click.option("--list", "list_only", is_flag=True, help="Name the cases, and run nothing.")
 def main(
-    only: tuple[str, ...], peers: str, cap: float, data: Path, seed: int, keep: Path | None, list_only: bool
+    only: tuple[str, ...],
+    peers: str,
+    cap: float,
+    data: Path,
+    seed: int,
+    keep: Path | None,
+    threads: int,
+    method: str,
+    gcg: Path | None,
+    list_only: bool,
 ) -> None:
     """Run brickwork and its peers, each in a fresh process, and print Markdown tables.
 
     The exit status is 1 if a run fails or two answers contradict each other.
     """
-    found = list(find_suites(only))
+    found = list(find_suites(only, data))
     if not found:
         raise click.UsageError("no case matches --only; --list names them all")
     if list_only:
@@ -43,8 +55,17 @@ def main(
         kept = KeptResults(keep)
     except InputError as error:
         raise click.UsageError(str(error)) from None
-    plan = Plan(peers=_chosen_peers(peers), cap=cap, data=data, seed=seed, threads=usable_cores(), kept=kept)
-    machine = f"{platform.system()} {platform.machine()}, {plan.threads} cores"
+    plan = Plan(
+        peers=_chosen_peers(peers),
+        cap=cap,
+        data=data,
+        seed=seed,
+        threads=threads,
+        method=method,
+        gcg_python=gcg,
+        kept=kept,
+    )
+    machine = f"{platform.system()} {platform.machine()}, {usable_cores()} cores, {threads} threads"
     click.echo(f"{machine}; {', '.join(_versions())}; seed {seed}; at most {cap:g} s for each run.")
     sound = [run_suite(title, cases, plan) for _, title, cases in found]
     raise SystemExit(0 if all(sound) else 1)

@@ -11,11 +11,17 @@ TOLERANCE = 1e-6
 MOST_NOISE = 0.5
 
 
-def contradictions(answers: Mapping[str, Answer], optimum: float | None) -> list[str]:
+def contradictions(
+    answers: Mapping[str, Answer], optimum: float | None, best_known: float | None = None
+) -> list[str]:
     """One sentence for each solution that beats another solver's proof, or the known optimum."""
     claims = dict(answers)
+    maximize = any(answer.maximize for answer in answers.values())
+    if best_known is not None:
+        claims["the best known solution"] = Answer(
+            status="found", seconds=0, objective=best_known, maximize=maximize
+        )
     if optimum is not None:
-        maximize = any(answer.maximize for answer in answers.values())
         known = Answer(status="optimal", seconds=0, objective=optimum, bound=optimum, maximize=maximize)
         claims["the known optimum"] = known
     return [

@@ -61,6 +61,8 @@ class Trial:
     time_limit: float
     threads: int
     options: Mapping[str, Any]
+    method: str = "auto"  # of `brickwork.solve`
+    gcg_python: Path | None = None
     start_clock: Callable[[], None] = _unwatched
 
 
@@ -78,6 +80,12 @@ class Answer:
     @property
     def finished(self) -> bool:
         return self.status in ("optimal", "infeasible", "unbounded", "done")
+
+    @property
+    def gap(self) -> float | None:
+        if self.bound is None or not self.objective:
+            return None
+        return abs(self.objective - self.bound) / abs(self.objective)
 
 
 @dataclass(frozen=True)
@@ -101,6 +109,8 @@ class Case:
     options: Mapping[str, Any] = field(default_factory=dict)
     optimum: float | None = None
     grows_from: str | None = None  # an earlier case, whose time this one's is divided by
+    group: str | None = None  # the class whose summary counts it
+    best_known: float | None = None  # the value of a solution that is not proved optimal
 
 
 def sized(family: str, size: int) -> str:

@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks import suites, table
+from benchmarks import suites, summary, table
 from benchmarks.agreement import contradictions
 from benchmarks.cases import DEFAULT_SEED, Answer, Case, Solver, Stored, Trial
 from benchmarks.kept import KeptResults
@@ -23,11 +23,14 @@ class Plan:
     data: Path
     seed: int
     threads: int
+    method: str = "auto"
+    gcg_python: Path | None = None
     kept: KeptResults = field(default_factory=KeptResults)
 
     def peers_of(self, case: Case) -> list[Solver]:
         """Those that are to run, and those whose result is kept."""
         chosen = [peer for peer in case.peers if self.peers is None or peer_key(peer) in self.peers]
+        chosen = [peer for peer in chosen if self.gcg_python or peer_key(peer) != "gcg"]
         return [peer for peer in case.peers if peer in chosen or self.kept.find(self.conditions(case, peer))]
 
     def limit(self, case: Case) -> float:
@@ -44,13 +47,18 @@ def peer_key(peer: Solver) -> str:
     return peer.name.split()[0].lower()
 
 
-def find_suites(patterns: Sequence[str] = ()) -> Iterator[tuple[str, str, list[Case]]]:
-    """Each suite's name, title, and the cases whose `suite/name` contains one of the shell patterns."""
+def find_suites(
+    patterns: Sequence[str] = (), data: Path | None = None
+) -> Iterator[tuple[str, str, list[Case]]]:
+    """Each suite's name, title, and the cases whose `suite/name` contains one of the shell patterns.
+
+    A suite lists its `CASES`, or reads them from the folder of public instances with `cases_in`.
+    """
     for found in pkgutil.iter_modules(suites.__path__):
         suite = import_module(f"{suites.__name__}.{found.name}")
         cases = [
             case
-            for case in suite.CASES
+            for case in (suite.CASES if hasattr(suite, "CASES") else suite.cases_in(data))
             if any(fnmatchcase(f"{found.name}/{case.name}", f"*{pattern}*") for pattern in patterns or ["*"])
         ]
         if cases:
@@ -62,6 +70,7 @@ def run_suite(title: str, cases: Sequence[Case], plan: Plan) -> bool:
     columns = list(dict.fromkeys(peer.name for case in cases for peer in plan.peers_of(case)))
     print(table.heading(title, columns), flush=True)
     earlier: dict[str | None, Answer] = {}
+    classes: dict[str, list[dict[str, Answer]]] = {}
     sound = True
     for case in cases:
         if isinstance(case.source, Stored) and not (plan.data / case.source.path).exists():
@@ -75,7 +84,7 @@ def run_suite(title: str, cases: Sequence[Case], plan: Plan) -> bool:
             continue
         answers = {case.ours.name: ours.answer} | {name: peer.answer for name, peer in peers.items()}
         known = case.optimum if isinstance(case.source, Stored) or plan.seed == DEFAULT_SEED else None
-        faults = contradictions(answers, known)
+        faults = contradictions(answers, known, case.best_known)
         faults += [f"{name} failed" for name, answer in answers.items() if answer.status == "failed"]
         compared = (known is not None) + sum(map(_claims_something, answers.values())) > 1
         remark = f"**{'; '.join(faults)}**" if faults else "agree" if compared else ""
@@ -83,6 +92,10 @@ def run_suite(title: str, cases: Sequence[Case], plan: Plan) -> bool:
         print(table.row(case, ours, cells, earlier.get(case.grows_from), remark), flush=True)
         earlier[case.name] = ours.answer
         sound &= not faults
+        if case.group:
+            classes.setdefault(case.group, []).append(answers)
+    if classes:
+        print(summary.of_classes(classes, plan.cap), flush=True)
     return sound
 
 
@@ -99,6 +112,8 @@ def _run_case(case: Case, plan: Plan) -> tuple[Measurement, dict[str, Measuremen
             time_limit=plan.limit(case),
             threads=plan.threads,
             options=case.options,
+            method=plan.method,
+            gcg_python=plan.gcg_python,
         )
         ours = measure(case.ours, trial)
         peers = {}

@@ -1,9 +1,12 @@
 """Runs one piece of work in a fresh process, which is killed if it overruns."""
 
 import multiprocessing
+import os
 import resource
+import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -54,6 +57,8 @@ def _in_child(work: Callable, arguments: tuple, seconds: float):
         if message == _CLOCK_STARTED:
             message = _receive(receiver, seconds)
     finally:
+        with suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)  # with the processes that it started
         child.kill()
         child.join()
         receiver.close()
@@ -72,6 +77,7 @@ def _receive(receiver: Connection, seconds: float):
 
 
 def _serve(sender: Connection, work: Callable, arguments: tuple) -> None:
+    os.setpgid(0, 0)
     try:
         sender.send(work(sender, *arguments))
     except Exception as error:

@@ -8,7 +8,7 @@ from benchmarks.processes import Measurement
 
 def heading(title: str, peers: Sequence[str]) -> str:
     columns = ["Case", "Gap", "Objective", "Method", "brickwork", "Growth", *peers, "Speed-up", "Answers"]
-    return f"\n### {title}\n\n{_line(columns)}\n{_line(['---'] * len(columns))}"
+    return f"\n### {title}\n\n{line(columns)}\n{line(['---'] * len(columns))}"
 
 
 def row(
@@ -20,14 +20,14 @@ def row(
 ) -> str:
     answer = ours.answer
     grew = smaller and smaller.finished and answer.finished
-    return _line(
+    return line(
         [
             case.name,
             f"{case.gap:g}",
             answer.status if answer.objective is None else f"{answer.objective:.12g}",
             answer.method,
             _cell(ours),
-            _ratio(answer.seconds, smaller.seconds) if grew else "",
+            ratio(answer.seconds, smaller.seconds) if grew else "",
             *(_cell(measured) if measured else "" for measured in peers.values()),
             _speed_up(answer, [measured.answer for measured in peers.values() if measured]),
             remark,
@@ -50,10 +50,13 @@ def _cell(measured: Measurement) -> str:
 def _shortfall(answer: Answer) -> str:
     if answer.objective is None:
         return "killed" if answer.status == "killed" else "no solution"
-    if answer.bound is None or not answer.objective:
+    if answer.gap is None:
         return f"found {answer.objective:.12g}"
-    percent = 100 * abs(answer.objective - answer.bound) / abs(answer.objective)
-    return f"gap {percent:.0f}%" if percent >= 10 else f"gap {percent:.2g}%"
+    return f"gap {percent(answer.gap)}"
+
+
+def percent(gap: float) -> str:
+    return f"{100 * gap:.0f}%" if gap >= 0.1 else f"{100 * gap:.2g}%"
 
 
 def _speed_up(ours: Answer, peers: list[Answer]) -> str:
@@ -62,12 +65,12 @@ def _speed_up(ours: Answer, peers: list[Answer]) -> str:
     if not (ours.finished and peers):
         return ""
     quickest = min(peers, key=lambda peer: peer.seconds)
-    return ("" if quickest.finished else "> ") + _ratio(quickest.seconds, ours.seconds)
+    return ("" if quickest.finished else "> ") + ratio(quickest.seconds, ours.seconds)
 
 
-def _ratio(a: float, b: float) -> str:
+def ratio(a: float, b: float) -> str:
     return f"{a / b:,.0f}x" if a >= 100 * b else f"{a / b:.3g}x"
 
 
-def _line(cells: Sequence[str]) -> str:
+def line(cells: Sequence[str]) -> str:
     return f"| {' | '.join(cells)} |"

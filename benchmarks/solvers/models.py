@@ -4,16 +4,17 @@ SMPS becomes its extensive form. Shapes get the strongest simple model: one row 
 common point.
 """
 
-import shutil
+from dataclasses import fields
 from pathlib import Path
 
 import highspy
 import numpy as np
 from scipy import sparse
 
+import brickwork
 from benchmarks.cases import Trial
+from benchmarks.workloads.arrays import Arrays
 from benchmarks.workloads.files import load_highs, read_arrays, read_shapes, write_program
-from benchmarks.workloads.programs import Arrays
 from benchmarks.workloads.shapes import Shapes
 
 # Rows compared at once when looking for sets that others contain. It bounds the memory.
@@ -67,15 +68,10 @@ def _write_packing(table: Path, path: Path) -> None:
 
 
 def _write_extensive(core: Path, path: Path) -> None:
-    """Let SCIP expand the SMPS triple. The listing that it wants names files beside itself."""
-    import pyscipopt
-
-    parts = [path.with_suffix(suffix) for suffix in (".cor", ".tim", ".sto")]
-    for part in parts:
-        shutil.copyfile(core.with_suffix(part.suffix), part)
-    listing = path.with_suffix(".smps")
-    listing.write_text("".join(f"{part.name}\n" for part in parts))
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(listing))
-    model.writeProblem(str(path), genericnames=True, verbose=False)
+    """SCIP misreads some SMPS files, so the peers get our expansion. The known optima vouch for it."""
+    program = brickwork.read(core).extensive_form
+    highs = load_highs(Arrays(**{field.name: getattr(program, field.name) for field in fields(Arrays)}))
+    highs.changeObjectiveOffset(program.offset)
+    if program.maximize:
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    highs.writeModel(str(path))

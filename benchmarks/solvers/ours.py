@@ -14,7 +14,7 @@ def solve(trial: Trial) -> Answer:
         program = brickwork.Program(**vars(read_arrays(trial.path)))
     else:
         program = brickwork.read(trial.path)
-    options = dict(trial.options)
+    options = {"method": trial.method, **trial.options}
     if options.pop("dec", False):
         options["dec"] = trial.path.with_suffix(".dec")
     run = brickwork.solve

@@ -1,12 +1,14 @@
-"""HiGHS and SCIP. Of a case's options they heed only `relax`."""
+"""HiGHS, SCIP and GCG. Of a case's options they heed only `relax`."""
 
+import json
+import subprocess
 from functools import partial
+from pathlib import Path
 from time import perf_counter
 
 from benchmarks.cases import Answer, Solver, Trial
-
-# Both solvers write a missing value as a number at least this large.
-INFINITE = 1e20
+from benchmarks.solvers import scip_family
+from benchmarks.solvers.scip_family import finite
 
 
 def highs(trial: Trial, algorithm: str = "choose") -> Answer:
@@ -33,7 +35,7 @@ def highs(trial: Trial, algorithm: str = "choose") -> Answer:
         status="time_limit" if status.startswith("time limit") else status,
         seconds=seconds,
         objective=objective,
-        bound=_finite(info.mip_dual_bound) if is_mip else objective if status == "optimal" else None,
+        bound=finite(info.mip_dual_bound) if is_mip else objective if status == "optimal" else None,
         maximize=solver.getObjectiveSense()[1] == highspy.ObjSense.kMaximize,
     )
 
@@ -51,23 +53,26 @@ def scip(trial: Trial) -> Answer:
 
     from benchmarks.solvers.models import model_file
 
-    model = pyscipopt.Model()
-    model.hideOutput()
-    model.readProblem(str(model_file(trial)))
+    model = scip_family.loaded(pyscipopt.Model(), model_file(trial), trial.gap, trial.time_limit)
     if trial.options.get("relax"):
         model.relax()
-    model.setParams({"limits/gap": trial.gap, "limits/time": trial.time_limit})
     trial.start_clock()
-    began = perf_counter()
-    model.optimize()
-    seconds = perf_counter() - began
-    return Answer(
-        status={"gaplimit": "optimal", "timelimit": "time_limit"}.get(model.getStatus(), model.getStatus()),
-        seconds=seconds,
-        objective=_finite(model.getPrimalbound()),
-        bound=_finite(model.getDualbound()),
-        maximize=model.getObjectiveSense() == "maximize",
-    )
+    return Answer(**scip_family.solved(model))
+
+
+def gcg(trial: Trial) -> Answer:
+    """GCG's libraries clash with those of SCIP and HiGHS, so it runs in an environment of its own."""
+    from benchmarks.solvers.models import model_file
+
+    script = Path(scip_family.__file__)
+    command = [trial.gcg_python, "-P", script, model_file(trial), str(trial.gap), str(trial.time_limit)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        for line in child.stdout:
+            if line == f"{scip_family.STARTED}\n":
+                trial.start_clock()
+            elif line.startswith("{"):
+                return Answer(**json.loads(line))
+    raise OSError(f"GCG ended with status {child.returncode}")
 
 
 def _quiet_highs():
@@ -85,13 +90,10 @@ def _read(solver, path) -> None:
         raise OSError(f"HiGHS cannot read {path}")
 
 
-def _finite(value: float) -> float | None:
-    return value if abs(value) < INFINITE else None
-
-
 HIGHS = Solver("HiGHS", highs)
 HIGHS_SIMPLEX = Solver("HiGHS simplex", partial(highs, algorithm="simplex"))
 HIGHS_INTERIOR = Solver("HiGHS interior point", partial(highs, algorithm="ipm"))
 HIGHS_READ = Solver("HiGHS", highs_read)
 SCIP = Solver("SCIP", scip)
+GCG = Solver("GCG", gcg)
 PEERS = (HIGHS, SCIP)

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from benchmarks.workloads.programs import Arrays
+from benchmarks.workloads.arrays import Arrays
 from benchmarks.workloads.shapes import Shapes
 
 

@@ -4,7 +4,7 @@ Every family minimises `cost @ x` subject to `row_lower <= matrix @ x <= row_upp
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -12,30 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 import brickwork
-
-
-@dataclass(frozen=True)
-class Arrays:
-    cost: NDArray[np.float64]
-    matrix: sparse.csr_array
-    row_lower: NDArray[np.float64]
-    row_upper: NDArray[np.float64]
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    integer: NDArray[np.bool_]
-
-    def shuffled(self, rng: Generator) -> "Arrays":
-        """The same program with rows and columns in random order, hiding its blocks."""
-        rows, cols = (rng.permutation(size) for size in self.matrix.shape)
-        return Arrays(
-            self.cost[cols],
-            self.matrix[rows][:, cols],
-            self.row_lower[rows],
-            self.row_upper[rows],
-            self.lower[cols],
-            self.upper[cols],
-            self.integer[cols],
-        )
+from benchmarks.workloads import everyday
+from benchmarks.workloads.arrays import Arrays
 
 
 def _program(cost: ArrayLike, rows: list[tuple], upper: ArrayLike) -> Arrays:
@@ -179,7 +157,7 @@ def stages(n: int, rng: Generator) -> Arrays:
 FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
     family.__name__: family
     for family in (coupons, coupons3, uplift, regions, plants, quotas, lots, stock, stages)
-}
+} | everyday.FAMILIES
 
 
 def arrays(family: str, n: int, seed: int = 1, shuffle: bool = True) -> Arrays:

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks import processes
+from benchmarks import processes, summary
 from benchmarks.agreement import contradictions
 from benchmarks.cases import Answer, Case, Generated, Solver, Stored, Trial
 from benchmarks.comparison import Plan, find_suites, run_suite
@@ -97,3 +97,20 @@ def test_the_peers_agree(family, options, tmp_path):
 def test_the_peers_solve_the_extensive_form_of_smps(data, tmp_path):
     pytest.importorskip("pyscipopt")
     assert peers.highs(trial(data / "smps/LandS.cor", tmp_path)).objective == pytest.approx(397.751333)
+
+
+def test_a_class_is_summed_up_by_its_proofs_mean_time_and_gaps():
+    proved = Answer(status="optimal", seconds=0.9, objective=5, bound=5)
+    runs = [{"brickwork": proved, "HiGHS": answer(10, 9)}, {"brickwork": proved, "HiGHS": answer()}]
+    row = summary.of_classes({"gap": runs}, cap=9).splitlines()[-1]
+    assert row == "| gap | 2 of 2, 0.9 s | 0 of 2, 9 s; gaps 10%, none | 10x |"
+
+
+def test_the_index_gives_cases_with_their_class_gap_and_value(tmp_path):
+    (tmp_path / "index.csv").write_text(
+        "class,file,gap,value,proved,gcg\ngap,gap/a.mps.gz,0,7,yes,>30\nslp,slp/b.cor,0.0001,8,no,\n"
+    )
+    ((_, _, (a, b)),) = find_suites(["public/"], tmp_path)
+    assert (a.name, a.group, a.gap, a.optimum, a.peers) == ("gap/a", "gap", 0, 7, (peers.HIGHS, peers.GCG))
+    assert (b.name, b.gap, b.optimum, b.best_known, b.peers) == ("slp/b", 1e-4, None, 8, (peers.HIGHS,))
+    assert contradictions({"a": answer(10, 9)}, None, 8) == ["the best known solution contradicts a"]
