@@ -1,4 +1,4 @@
-"""For each class of instances and each solver: how many are proved, how quickly, and the gaps that are left."""
+"""For each class of instances and each solver: the number proved, the mean time, and the gaps left."""
 
 from collections.abc import Mapping, Sequence
 from statistics import geometric_mean

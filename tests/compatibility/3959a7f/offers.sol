@@ -1,0 +1,12 @@
+=obj= 397
+ana_discount 1
+ben_voucher 1
+cho_voucher 1
+dev_voucher 1
+eli_visit 1
+fay_discount 1
+gus_discount 1
+hal_voucher 1
+ida_discount 1
+jon_visit 1
+kim_discount 1
