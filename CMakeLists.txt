@@ -8,8 +8,9 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB kernels CONFIGURE_DEPENDS src/kernels/*.cpp)
+file(GLOB_RECURSE kernels CONFIGURE_DEPENDS src/kernels/*.cpp)
 nanobind_add_module(_kernels NOMINSIZE ${kernels})
+target_include_directories(_kernels PRIVATE src/kernels)
 target_link_libraries(_kernels PRIVATE Threads::Threads)
 # Fused multiply-adds would make ties, and so answers, differ between processors.
 target_compile_options(_kernels PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-ffp-contract=off>)

@@ -23,7 +23,7 @@ from distributed import Client, LocalCluster
 
 from benchmarks.workloads import programs
 from brickwork import Result, allocate, read, solve
-from brickwork.search.cluster.host import RemoteShards
+from brickwork.parallel.cluster.host import RemoteShards
 
 OFFERS, FILES, BUDGETS, WORKERS = 6, 8, 2, 2
 TIME_LIMIT = 300
@@ -85,7 +85,7 @@ def write_offers(folder: Path, customers: int, seed: int) -> dict[str, float]:
 
 def load_engines() -> None:
     """A cluster that has been used before has paid for its imports."""
-    import_module("brickwork.adapters.allocation.partitioned")
+    import_module("brickwork.allocation.partitioned")
     import_module("brickwork.solving")
 
 

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from brickwork.adapters.allocation.allocating import allocate
     from brickwork.adapters.scipy import milp
+    from brickwork.allocation.allocating import allocate
     from brickwork.formats.reading import read
     from brickwork.model.errors import InputError
     from brickwork.model.program import Program
@@ -39,7 +39,7 @@ _HOMES = {
     "Result": "model.result",
     "Status": "model.result",
     "StochasticProgram": "model.stochastic",
-    "allocate": "adapters.allocation.allocating",
+    "allocate": "allocation.allocating",
     "label": "plots.labels.labelling",
     "milp": "adapters.scipy",
     "pack": "packs",

@@ -34,6 +34,72 @@ def greedy_pass(
     used: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
     repairing: bool,
 ) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]: ...
+def split_fields(
+    text: bytes,
+) -> tuple[
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+]:
+    """
+    Where each field begins and ends; for each line with fields, its first one and where it begins.
+    """
+
+def parse_numbers(
+    text: bytes,
+    begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
+    """The number that each word spells, or NaN."""
+
+def match_keywords(
+    text: bytes,
+    begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    keywords: Sequence[str],
+) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
+    """Which keyword each word is, in any letter case, or -1."""
+
+def split_lp_tokens(
+    text: bytes,
+) -> tuple[
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.uint8], dict(shape=(None,))],
+    Annotated[NDArray[numpy.uint8], dict(shape=(None,))],
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+]:
+    """
+    For each token: where its word begins and ends, its kind, marks, value and line from 0.
+    """
+
+class NameTable:
+    """Numbers names in the order in which they first appear."""
+
+    def __init__(self) -> None: ...
+    def __len__(self) -> int: ...
+    def add(
+        self,
+        text: bytes,
+        begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    ) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
+        """Each word's number; new words get the next."""
+
+    def find(
+        self,
+        text: bytes,
+        begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    ) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
+        """Each word's number, or -1."""
+
+    def spelling(self, number: int) -> bytes: ...
+    def packed(self) -> tuple[bytes, Annotated[NDArray[numpy.int64], dict(shape=(None,))]]:
+        """All names end to end, and where each starts."""
+
 def group_by(
     label: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
     groups: int,
@@ -81,51 +147,45 @@ def transpose_bricks(
     columns, which ascend there and in `columns`.
     """
 
-def sweep_rows(
-    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    columns: int,
-    rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    too_large: int,
+def count_states(
+    blocks: object,
+    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    most_states: float,
+    workers: Workers,
+) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
+    """
+    The size of each brick's dynamic programme; inf if it has none within `most_states`.
+    """
+
+def points_within(
+    blocks: object,
+    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    allowance: float,
+    most_points: int,
+    workers: Workers,
+) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+    """
+    The arrays of a table of each brick's points within `allowance` of its cheapest, and for each brick
+    the allowance below which none is missing. Only for bricks that `count_states` accepts.
+    """
+
+def fingerprint_bricks(
+    blocks: object, workers: Workers
+) -> Annotated[NDArray[numpy.uint64], dict(shape=(None,))]:
+    """A hash of each brick that ignores the order of its rows and columns."""
+
+def match_identical(
+    blocks: object,
+    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    suspected: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    workers: Workers,
 ) -> tuple[
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))], Annotated[NDArray[numpy.int32], dict(shape=(None,))]
 ]:
     """
-    After 0, 1, 2, ... of `rows`: the number of components, of those with several columns, and the
-    size of the largest. Ends before a component reaches `too_large` columns.
-    """
-
-def label_components(
-    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    columns: int,
-    rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
-    """
-    Each column's component under `rows`, numbered in order of first column.
-    """
-
-def graver_complete(
-    basis: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
-    active: int,
-    most: int,
-    check: Callable[[], None],
-) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
-    """
-    From a lattice basis, the rows that are conformally minimal on the first `active` columns, where
-    the lattice must project one to one. Raises OverflowError beyond `most` rows or 40 bits.
-    """
-
-def graver_lift(
-    given: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
-    column: int,
-    most: int,
-    check: Callable[[], None],
-) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
-    """
-    From the rows that are minimal on the columns before `column`, those that are minimal with it.
+    Compares each of `bricks` with its suspected model. Returns every brick's model (itself, or that
+    one), and at a brick's k-th place the column that plays its model's k-th column.
     """
 
 def list_points(
@@ -156,6 +216,40 @@ def meet_in_the_middle(
     """
     The best set of moves found below `cutoff`: its reduced cost with penalties (inf if none), its moves,
     and the allowance below which no better set exists. Even groups form one half, odd ones the other.
+    """
+
+def sum_points(
+    table: object,
+    points: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    rows: int,
+) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+    """The total cost and usage of `count` copies of each of `points`."""
+
+def sum_cheapest(
+    table: object,
+    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    stride: int,
+    workers: Workers,
+) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+    """
+    The total cost and usage of `count` copies of the cheapest point of every `stride`-th kind.
+    """
+
+def reduced_costs(
+    table: object,
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    workers: Workers,
+) -> tuple[
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+]:
+    """
+    How much costlier each point is than its kind's cheapest; and for each kind that point, its priced
+    cost, and the size of the terms in that cost.
     """
 
 def overlapping_pair(
@@ -390,62 +484,6 @@ def heaviest_by_tables(
     most_states: int,
     workers: Workers,
 ) -> tuple[bool, Annotated[NDArray[numpy.int32], dict(shape=(None,))]]: ...
-def sum_options(
-    table: object,
-    options: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    rows: int,
-) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
-    """The total cost and usage of `count` copies of each of `options`."""
-
-def sum_cheapest(
-    table: object,
-    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    stride: int,
-    workers: Workers,
-) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
-    """
-    The total cost and usage of `count` copies of the cheapest point of every `stride`-th kind.
-    """
-
-def reduced_costs(
-    table: object,
-    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    workers: Workers,
-) -> tuple[
-    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
-]:
-    """
-    How much dearer each point is than its kind's cheapest; and for each kind that point, its priced
-    cost, and the size of the terms in that cost.
-    """
-
-def count_states(
-    blocks: object,
-    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    most_states: float,
-    workers: Workers,
-) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
-    """
-    The size of each brick's dynamic programme; inf if it has none within `most_states`.
-    """
-
-def points_within(
-    blocks: object,
-    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    allowance: float,
-    most_points: int,
-    workers: Workers,
-) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
-    """
-    The arrays of a table of each brick's points within `allowance` of its cheapest, and for each brick
-    the allowance below which none is missing. Only for bricks that `count_states` accepts.
-    """
 
 class ScenarioBlocks:
     """Small scenarios, each with its last basis and solution."""
@@ -564,21 +602,6 @@ def tighten_integers(
     The columns' bounds after some passes over the rows. Crossed bounds prove infeasibility.
     """
 
-def eliminate_columns(
-    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    rows: int,
-    order: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-) -> tuple[
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
-]:
-    """
-    For a matrix of compressed columns, eliminated in `order`, the forest in preorder: at each place
-    the column, the place of its parent or -1, and the size of its subtree.
-    """
-
 class ScenarioTables:
     """A scenario tree of bounded integers, solved by tables."""
 
@@ -643,86 +666,64 @@ class ScenarioTables:
     ) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
         """A best solution, when the bounds fix the root at a feasible point."""
 
-def split_fields(
-    text: bytes,
+def sweep_rows(
+    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    columns: int,
+    rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    too_large: int,
 ) -> tuple[
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-]:
-    """
-    Where each field begins and ends; for each line with fields, its first one and where it begins.
-    """
-
-def parse_numbers(
-    text: bytes,
-    begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
-    """The number that each word spells, or NaN."""
-
-def match_keywords(
-    text: bytes,
-    begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    keywords: Sequence[str],
-) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
-    """Which keyword each word is, in any letter case, or -1."""
-
-def split_lp_tokens(
-    text: bytes,
-) -> tuple[
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    Annotated[NDArray[numpy.uint8], dict(shape=(None,))],
-    Annotated[NDArray[numpy.uint8], dict(shape=(None,))],
-    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
     Annotated[NDArray[numpy.int32], dict(shape=(None,))],
 ]:
     """
-    For each token: where its word begins and ends, its kind, marks, value and line from 0.
+    After 0, 1, 2, ... of `rows`: the number of components, of those with several columns, and the
+    size of the largest. Ends before a component reaches `too_large` columns.
     """
 
-class NameTable:
-    """Numbers names in the order in which they first appear."""
+def label_components(
+    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    columns: int,
+    rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
+    """
+    Each column's component under `rows`, numbered in order of first column.
+    """
 
-    def __init__(self) -> None: ...
-    def __len__(self) -> int: ...
-    def add(
-        self,
-        text: bytes,
-        begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-        ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    ) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
-        """Each word's number; new words get the next."""
-
-    def find(
-        self,
-        text: bytes,
-        begins: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-        ends: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    ) -> Annotated[NDArray[numpy.int32], dict(shape=(None,))]:
-        """Each word's number, or -1."""
-
-    def spelling(self, number: int) -> bytes: ...
-    def packed(self) -> tuple[bytes, Annotated[NDArray[numpy.int64], dict(shape=(None,))]]:
-        """All names end to end, and where each starts."""
-
-def fingerprint_bricks(
-    blocks: object, workers: Workers
-) -> Annotated[NDArray[numpy.uint64], dict(shape=(None,))]:
-    """A hash of each brick that ignores the order of its rows and columns."""
-
-def match_twins(
-    blocks: object,
-    bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    suspected: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    workers: Workers,
+def eliminate_columns(
+    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    indices: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    rows: int,
+    order: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
 ) -> tuple[
-    Annotated[NDArray[numpy.int32], dict(shape=(None,))], Annotated[NDArray[numpy.int32], dict(shape=(None,))]
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
 ]:
     """
-    Compares each of `bricks` with its suspected twin. Returns every brick's model (itself, or that
-    twin), and at a brick's k-th place the column that plays its model's k-th column.
+    For a matrix of compressed columns, eliminated in `order`, the forest in preorder: at each place
+    the column, the place of its parent or -1, and the size of its subtree.
+    """
+
+def graver_complete(
+    basis: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
+    active: int,
+    most: int,
+    check: Callable[[], None],
+) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
+    """
+    From a lattice basis, the rows that are conformally minimal on the first `active` columns, where
+    the lattice must project one to one. Raises OverflowError beyond `most` rows or 40 bits.
+    """
+
+def graver_lift(
+    given: Annotated[NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)],
+    column: int,
+    most: int,
+    check: Callable[[], None],
+) -> Annotated[NDArray[numpy.int64], dict(shape=(None,))]:
+    """
+    From the rows that are minimal on the columns before `column`, those that are minimal with it.
     """

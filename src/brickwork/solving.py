@@ -10,6 +10,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from brickwork.formats.dec import read_dec
+from brickwork.highs.fallback import solve_with_highs
+from brickwork.highs.run import HighsAnswer
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.derived import minimizing, relaxed
 from brickwork.model.errors import InputError
@@ -20,8 +22,6 @@ from brickwork.model.stochastic import StochasticProgram
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.splitting import solve_in_shards
 from brickwork.search.audit import Audit
-from brickwork.search.highs.fallback import solve_with_highs
-from brickwork.search.highs.run import HighsAnswer
 from brickwork.search.settings import Settings
 from brickwork.search.start import checked_start
 from brickwork.search.state import Stalled
@@ -206,7 +206,7 @@ class Job:
             search.method = ""
 
     def _run_on_cluster(self, found: Decomposition | ScenarioTree) -> None:
-        from brickwork.search.cluster.host import Cluster
+        from brickwork.parallel.cluster.host import Cluster
 
         search = self.search
         with Cluster(self.settings.client, self.settings.threads, search.check) as host:

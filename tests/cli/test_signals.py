@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import pytest
 
 from benchmarks.workloads.files import write_program
-from brickwork.search.highs.run import CHILD_NONZEROS
+from brickwork.highs.run import CHILD_NONZEROS
 from tests.hard_programs import market_split
 
 pty = pytest.importorskip("pty")

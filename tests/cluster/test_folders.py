@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from brickwork import InputError, allocate
-from brickwork.adapters.allocation import survey
+from brickwork.allocation import survey
 from brickwork.nfold.sharded import engine
 
 ASKED = {"by": "customer", "maximize": "gain"}

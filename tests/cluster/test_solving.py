@@ -15,9 +15,9 @@ from distributed import Event
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program, solve
 from brickwork._kernels import Stopped
-from brickwork.search.cluster import connection
-from brickwork.search.cluster import host as clustering
-from brickwork.search.cluster.host import Cluster, RemoteShards
+from brickwork.parallel.cluster import connection
+from brickwork.parallel.cluster import host as clustering
+from brickwork.parallel.cluster.host import Cluster, RemoteShards
 from tests.cluster.questions import keep, wait_for_stop
 from tests.conftest import ROOT
 from tests.stochastic.trees import random_tree

@@ -126,7 +126,7 @@ def test_rolls_that_were_cut_without_waste_are_put_together_again(seed, turned):
     assert (result.status, result.objective, result.method) == ("optimal", 9, "n-fold")
 
 
-def test_parity_makes_many_twins_infeasible():
+def test_parity_makes_many_identical_bricks_infeasible():
     pairs = sparse.kron(sparse.eye_array(500), [[1, 1]])
     matrix = sparse.vstack([pairs, np.tile([[3, 7]], 500)])
     limits = np.append(np.ones(500), 2501)

@@ -16,13 +16,13 @@ from brickwork._kernels import (
     points_within,
     reduced_costs,
     sum_cheapest,
-    sum_options,
+    sum_points,
 )
-from brickwork.nfold.blocks import Blocks
-from brickwork.nfold.corner import solve_corner
-from brickwork.nfold.linking import LinkingRows
-from brickwork.nfold.table import Table
-from brickwork.nfold.twins import Twins
+from brickwork.nfold.core.group_relaxation import solve_group_relaxation
+from brickwork.nfold.formulation.bricks import Bricks
+from brickwork.nfold.formulation.identical import IdenticalBricks
+from brickwork.nfold.formulation.linking import LinkingRows
+from brickwork.nfold.pricing.points import PointTable
 from brickwork.structure.detection import detect
 from tests.nfold import programs as made
 
@@ -33,7 +33,7 @@ def blocks_of(seed, kinds, copies=1):
     rng = np.random.default_rng(seed)
     program, row_blocks = made.random_program(rng, kinds, 4, 2, copies)
     found = detect(program, row_blocks)
-    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
+    blocks = Bricks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
     # Dropping dominated points is valid only for prices of the signs that the rows allow.
     prices = rng.normal(size=len(blocks.favoured))
     return blocks, np.where(blocks.favoured == 0, prices, np.abs(prices) * blocks.favoured)
@@ -48,7 +48,7 @@ def priced_brick(blocks, brick, prices):
 
 def table_of(arrays, blocks):
     alone = np.arange(len(blocks) + 1, dtype=np.int32)
-    return Table.from_kernel(arrays, blocks, Twins(alone, alone[:-1], None))
+    return PointTable.from_kernel(arrays, blocks, IdenticalBricks(alone, alone[:-1], None))
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_pricing_is_the_plain_sum():
         assert reduced == pytest.approx(np.concatenate([part - part.min() for part in priced]))
         expected = np.append(table.cost[best] @ table.count, table.usage[best].T @ table.count)
         assert np.append(*sum_cheapest(table, table.count, prices, 1, WORKERS)) == pytest.approx(expected)
-        assert np.append(*sum_options(table, best, table.count, len(prices))) == pytest.approx(expected)
+        assert np.append(*sum_points(table, best, table.count, len(prices))) == pytest.approx(expected)
 
 
 def test_a_programme_lists_a_match_for_every_point_within_the_allowance():
@@ -98,15 +98,15 @@ def test_a_programme_lists_a_match_for_every_point_within_the_allowance():
             assert (table.cost[own] - table.usage[own] @ prices).min() == pytest.approx(values.min())
 
 
-def test_twins_are_found_in_any_order_and_are_equal():
+def test_identical_bricks_are_found_in_any_order_and_are_equal():
     merged = 0
     for seed in range(40):
         blocks, _ = blocks_of(seed, [made.small, made.choice, made.mixed], copies=3)
-        twins = Twins.of(blocks, WORKERS)
-        for model in twins.models if twins.image is not None else []:
+        identical = IdenticalBricks.of(blocks, WORKERS)
+        for model in identical.models if identical.image is not None else []:
             own = np.arange(*blocks.starts[model : model + 2])
-            for twin in twins.members[slice(*twins.starts[model : model + 2])]:
-                image = twins.image[slice(*blocks.starts[twin : twin + 2])]
+            for twin in identical.members[slice(*identical.starts[model : model + 2])]:
+                image = identical.image[slice(*blocks.starts[twin : twin + 2])]
                 assert np.array_equal(blocks.cost[own], blocks.cost[image])
                 assert (blocks.linking[own] != blocks.linking[image]).nnz == 0
                 rows = [
@@ -118,12 +118,12 @@ def test_twins_are_found_in_any_order_and_are_equal():
     assert merged > 60
 
 
-def test_bricks_that_differ_in_one_limit_are_not_twins():
+def test_bricks_that_differ_in_one_limit_are_not_identical():
     program = Program([1, 2] * 3, np.kron(np.eye(3), [[1, 1]]), row_upper=[2, 2, 3], upper=2, integer=True)
     found = detect(program)
-    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
-    twins = Twins.of(blocks, WORKERS)
-    assert twins.copies(twins.models).tolist() == [2, 1]
+    blocks = Bricks.of(program, found, LinkingRows.of(program, found.linking_rows), Workers(2))
+    identical = IdenticalBricks.of(blocks, WORKERS)
+    assert identical.copies(identical.models).tolist() == [2, 1]
 
 
 @pytest.mark.parametrize("most_sets", [4, 16, 10_000])
@@ -170,7 +170,7 @@ def test_the_corner_is_the_optimum_with_unlimited_free_moves():
         cost, target = np.where(free, 0, rng.integers(0, 9, rows + 4)) * 1.0, rng.integers(-9, 10, rows) * 1.0
         if abs(np.linalg.det(change[free])) < 0.5:
             continue
-        corner = solve_corner(change, cost, free * 100.0, target)
+        corner = solve_group_relaxation(change, cost, free * 100.0, target)
         optimum = made.highs_optimum(Program(cost, change.T, target, target, free * -999, 999, True), 500)
         if optimum is not None:
             assert corner.bound == pytest.approx(optimum)
@@ -189,7 +189,7 @@ def test_blocks_are_the_program_in_the_order_of_its_bricks():
     ]
     for program, row_blocks in cases:
         found = detect(program, row_blocks)
-        blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
+        blocks = Bricks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
         order, rows = (
             np.argsort(found.column_blocks, kind="stable"),
             np.argsort(found.row_blocks, kind="stable"),
@@ -209,10 +209,10 @@ def test_choose_one_bricks_keep_just_their_undominated_points(least):
     matrix = np.vstack([linking, np.kron(np.eye(50), np.ones(6))])
     program = Program(cost, matrix, [-np.inf, 1, 2, *[least] * 50], [5, np.inf, 2, *[1] * 50], 0, 1, True)
     found = detect(program, np.array([-1] * 3 + [0] * 50))
-    blocks = Blocks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
+    blocks = Bricks.of(program, found, LinkingRows.of(program, found.linking_rows), WORKERS)
     table = table_of(list_points(blocks, np.arange(50), 1000, WORKERS)[0], blocks)
-    assert np.array_equal(table.points @ blocks.cost, table.cost)
-    assert (table.points @ blocks.linking != table.usage).nnz == 0
+    assert np.array_equal(table.values @ blocks.cost, table.cost)
+    assert (table.values @ blocks.linking != table.usage).nnz == 0
 
     def beats(a, b):
         return a != b and a[0] <= b[0] and a[1] <= b[1] and a[2] >= b[2] and a[3] == b[3]

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from brickwork.search.highs.fallback import solve_with_highs
+from brickwork.highs.fallback import solve_with_highs
 from brickwork.structure.detection import detect
 from tests.nfold import programs as made
 
@@ -33,7 +33,7 @@ def assert_agrees(search, optimum, seed):
         (1000, [made.small, made.real, made.choice, made.wide], 4, 1),
         (2000, [made.small, made.choice], 2, 3),
     ],
-    ids=["listed", "real and wide", "twins"],
+    ids=["listed", "real and wide", "identical"],
 )
 def test_the_engine_alone_agrees_with_brute_force(first_seed, kinds, most, copies):
     outcomes = Counter()

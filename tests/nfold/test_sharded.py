@@ -43,7 +43,7 @@ EVERY_KIND = [*LISTED, made.slack, made.mixed, made.linear] * 2 + [made.knapsack
     ("count", "kinds", "fewest", "most", "copies", "share_narrow"),
     [
         pytest.param(120, LISTED, 3, 5, 1, 0.1, id="listed"),
-        pytest.param(25, [made.small, made.choice], 8, 16, 3, 0.2, id="twins"),
+        pytest.param(25, [made.small, made.choice], 8, 16, 3, 0.2, id="identical"),
         pytest.param(50, [made.small, made.choice, made.slack], 5, 16, 1, 0.2, id="slack columns"),
         pytest.param(30, [made.mixed, made.small], 4, 9, 2, 0.1, id="mixed"),
         pytest.param(30, [made.linear], 5, 16, 2, 0.1, id="linear"),

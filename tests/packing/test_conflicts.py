@@ -3,7 +3,7 @@ import pytest
 
 from brickwork._kernels import Workers, sweep_choice
 from brickwork.model.shapes import checked_shapes
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 
 WORKERS = Workers(1)
 
@@ -17,7 +17,7 @@ def cases(oracle):
         count, touching = rng.integers(1, 30), bool(seed % 2)
         boxes, group = oracle.boxes(rng, count, side=rng.integers(1, 9)), rng.integers(0, 2 * count, count)
         shapes = checked_shapes(boxes, None, group, None, touching)
-        layout = Layout.of(shapes.ranks(), shapes.group, rng.integers(1, 9, count))
+        layout = RankedShapes.of(shapes.ranks(), shapes.group, rng.integers(1, 9, count))
         found.append((layout, *(oracle.conflicts(boxes, labels, touching) for labels in (group, None))))
     return found
 

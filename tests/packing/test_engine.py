@@ -5,7 +5,7 @@ from brickwork import pack
 from brickwork._kernels import Workers
 from brickwork.model.shapes import checked_shapes
 from brickwork.packing import capped, crowds, proof, rounds
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 from brickwork.packing.relaxation import Relaxation
 from brickwork.theory import extremal_segments
 
@@ -159,7 +159,7 @@ def test_a_few_rounds_of_prices_bound_a_deep_crowd_by_about_its_area():
     boxes = np.sort(np.random.default_rng(5).random((1500, 2, 2)), axis=1).reshape(-1, 4)
     area = np.ceil(10_000 * (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)).astype(np.int64)
     shapes = checked_shapes(boxes)
-    layout, relaxation = Layout.of(shapes.ranks(), shapes.group, area), Relaxation.without_rows(area)
+    layout, relaxation = RankedShapes.of(shapes.ranks(), shapes.group, area), Relaxation.without_rows(area)
     for _ in range(12):
         crowds.price_points(layout, relaxation, 1, Workers(1))
     assert area.max() <= relaxation.bound < 10_000

@@ -6,7 +6,7 @@ import pytest
 
 import brickwork
 from benchmarks.workloads.programs import generate
-from brickwork.search.highs import run as highs
+from brickwork.highs import run as highs
 
 
 def test_solves_on_several_threads_do_not_disturb_each_other():

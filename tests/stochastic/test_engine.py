@@ -11,8 +11,10 @@ from benchmarks.workloads.programs import generate
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic import listing, prospects, settling, tables
+from brickwork.stochastic import prospects
 from brickwork.stochastic.engine import solve_stochastic
+from brickwork.stochastic.enumeration import points, tables
+from brickwork.stochastic.subproblems import evaluation
 from brickwork.structure.choice import find_structure
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
@@ -63,7 +65,7 @@ def test_random_trees(first, recourse, stages):
 @pytest.mark.usefixtures("no_tables")
 @pytest.mark.parametrize(("first", "recourse"), FINITE_KINDS)
 def test_random_trees_by_branching_alone(first, recourse, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_POINTS", 1)
+    monkeypatch.setattr(points, "MOST_POINTS", 1)
     for seed in SEEDS:
         program, tree, value = case(seed, first, recourse, 2)
         assert_proves(by_engine(program, tree), value)
@@ -80,7 +82,7 @@ def test_random_trees_by_many_tables(stages):
 @pytest.mark.usefixtures("no_tables")
 @pytest.mark.parametrize("stages", [2, 3])
 def test_blocks_that_are_solved_apart(stages, monkeypatch):
-    monkeypatch.setattr(settling, "NODE_LIMITS", (1,))
+    monkeypatch.setattr(evaluation, "NODE_LIMITS", (1,))
     monkeypatch.setattr(prospects, "MANY_BLOCKS", 2)
     for seed in SEEDS:
         program, tree, value = case(seed, "binary", "mixed", stages)
@@ -90,7 +92,7 @@ def test_blocks_that_are_solved_apart(stages, monkeypatch):
 @pytest.mark.usefixtures("no_tables")
 def test_blocks_that_are_large_enough_to_shrink(monkeypatch):
     """In several of these, propagation alone refutes the first child of a block's root."""
-    monkeypatch.setattr(settling, "FEW_NODES", 100)
+    monkeypatch.setattr(evaluation, "FEW_NODES", 100)
     for seed in range(305, 325):
         program, tree = random_tree(seed, "binary", "integer", 4, branching=(2, 4))
         assert_proves(by_engine(program, tree), optimum(program))

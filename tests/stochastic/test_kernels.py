@@ -9,12 +9,12 @@ import pytest
 import brickwork
 from brickwork._kernels import Workers
 from brickwork.model.program import Program
-from brickwork.stochastic.blocks import Blocks
-from brickwork.stochastic.bounds import narrowed
 from brickwork.stochastic.box import Box
-from brickwork.stochastic.grids import on_grids
-from brickwork.stochastic.layout import Layout, arrange
-from brickwork.stochastic.shard import Shard
+from brickwork.stochastic.presolve.bounds import narrowed
+from brickwork.stochastic.presolve.grids import on_grids
+from brickwork.stochastic.staging import StagedProgram, arrange
+from brickwork.stochastic.subproblems.relaxations import Subproblems
+from brickwork.stochastic.subproblems.shard import Shard
 from tests.stochastic.trees import optimum, random_tree
 
 WORKERS = Workers(2)
@@ -23,15 +23,15 @@ WORKERS = Workers(2)
 def scenarios(seed, recourse, stages):
     program, tree = random_tree(seed, "integer", recourse, stages, branching=(2, 3))
     program = program._with(upper=np.minimum(program.upper, program.lower + 2))
-    layout = arrange(program, tree)[0]
-    first = layout.first_stage()
-    return layout.split(1)[0], Box(first.lower, first.upper)
+    staged = arrange(program, tree)[0]
+    first = staged.first_stage()
+    return staged.split(1)[0], Box(first.lower, first.upper)
 
 
-def by_recursion(layout, node, known):
+def by_recursion(staged, node, known):
     """The least cost of a subtree, when `known` holds its ancestors' values."""
-    program, rows = layout.program, slice(*layout.rows[node : node + 2])
-    own, matrix, least = slice(*layout.columns[node : node + 2]), program.matrix.toarray()[rows], math.inf
+    program, rows = staged.program, slice(*staged.rows[node : node + 2])
+    own, matrix, least = slice(*staged.columns[node : node + 2]), program.matrix.toarray()[rows], math.inf
     for point in Box(program.lower[own], program.upper[own]).listed().T:
         x = known.copy()
         x[own] = point
@@ -39,29 +39,29 @@ def by_recursion(layout, node, known):
         if (
             (program.row_lower[rows] - 1e-9 <= activity) & (activity <= program.row_upper[rows] + 1e-9)
         ).all():
-            below = sum(by_recursion(layout, child, x) for child in np.flatnonzero(layout.parent == node))
+            below = sum(by_recursion(staged, child, x) for child in np.flatnonzero(staged.parent == node))
             least = min(least, program.cost[own] @ point + below)
     return least
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_tables_agree_with_recursion(seed):
-    layout, box = scenarios(seed, "integer", 2 + seed % 2)
-    values, points = Shard(layout, WORKERS).tabulate(box), box.listed()
+    staged, box = scenarios(seed, "integer", 2 + seed % 2)
+    values, points = Shard(staged, None, WORKERS).tabulate(box), box.listed()
     for index in np.random.default_rng(seed).permutation(len(values))[:3]:
-        known = np.zeros(len(layout.program.cost))
+        known = np.zeros(len(staged.program.cost))
         known[: len(points)] = points[:, index]
-        expected = sum(by_recursion(layout, child, known) for child in layout.block_nodes[:-1])
+        expected = sum(by_recursion(staged, child, known) for child in staged.block_nodes[:-1])
         assert values[index] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_cuts_are_tight_at_their_point_and_hold_at_others(seed):
-    layout, box = scenarios(seed, "continuous", 2)
+    staged, box = scenarios(seed, "continuous", 2)
     points = np.random.default_rng(seed).uniform(box.lower, box.upper, (4, len(box.lower)))
-    blocks = Blocks(layout, WORKERS)
-    nodes = list(itertools.pairwise(layout.block_nodes.tolist()))
-    true = np.array([[optimum(layout.below(point, *each)[0]) for each in nodes] for point in points])
+    blocks = Subproblems(staged, WORKERS)
+    nodes = list(itertools.pairwise(staged.block_nodes.tolist()))
+    true = np.array([[optimum(staged.below(point, *each)[0]) for each in nodes] for point in points])
     for point, values in zip(points, true, strict=True):
         cuts, feasible = blocks.relax(point, np.arange(blocks.count + 1)), np.isfinite(values)
         assert (cuts.constant + cuts.slope @ point)[feasible] == pytest.approx(values[feasible], abs=1e-7)
@@ -86,8 +86,8 @@ def test_branching_on_assignments_with_overflow(seed):
         integer=integer,
     )
     rows, columns = program.matrix.shape
-    blocks = Blocks(
-        Layout(program, np.array([-1, 0]), np.array([0, 0, columns]), np.array([0, 0, rows])), WORKERS
+    blocks = Subproblems(
+        StagedProgram(program, np.array([-1, 0]), np.array([0, 0, columns]), np.array([0, 0, rows])), WORKERS
     )
     true, nowhere = optimum(program), Box(np.zeros(0), np.zeros(0))
     for cutoff, nodes in itertools.product((math.inf, true + 1.5, true - 0.5), (3, 10**5)):
@@ -100,9 +100,9 @@ def test_branching_on_assignments_with_overflow(seed):
 
 def test_a_short_search_steps_around_penalties(data):
     model = brickwork.read(data / "smps" / "sslp_15_45_5.cor")
-    layout = arrange(model.extensive_form, model.tree)[0]
+    staged = arrange(model.extensive_form, model.tree)[0]
     point = np.isin(np.arange(15), [0, 3, 7, 10]).astype(float)
-    blocks = Blocks(layout.split(1)[0], WORKERS)
+    blocks = Subproblems(staged.split(1)[0], WORKERS)
     bound, value = blocks.solve(np.arange(5), Box(point, point), np.full(5, np.inf), 1e-9, 100)
     assert bound.sum() <= value.sum() <= 0.9 * bound.sum()
 
@@ -111,9 +111,9 @@ def test_a_short_search_steps_around_penalties(data):
 def test_narrowing_and_grids_keep_the_optimum(first):
     changed = 0
     for seed in range(15):
-        layout = arrange(*random_tree(seed, first, "mixed" if first == "integer" else "integer"))[0]
-        program = narrowed(on_grids(layout.program, layout.first_columns)[0], WORKERS)
+        staged = arrange(*random_tree(seed, first, "mixed" if first == "integer" else "integer"))[0]
+        program = narrowed(on_grids(staged.program, staged.first_columns)[0], WORKERS)
         crossed = (program.lower > program.upper).any()
-        assert (math.inf if crossed else optimum(program)) == pytest.approx(optimum(layout.program), abs=1e-6)
-        changed += (program.upper != layout.program.upper).any()
+        assert (math.inf if crossed else optimum(program)) == pytest.approx(optimum(staged.program), abs=1e-6)
+        changed += (program.upper != staged.program.upper).any()
     assert changed >= 5

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import brickwork
-from brickwork.stochastic import listing, master, prospects
-from brickwork.stochastic.pseudocosts import Move, PseudoCosts
+from brickwork.search.pseudocosts import Move, PseudoCosts
+from brickwork.stochastic import prospects
+from brickwork.stochastic.benders import master
+from brickwork.stochastic.enumeration import points
 from tests.stochastic.trees import by_engine, optimum
 
 
@@ -29,7 +31,7 @@ def facilities(seed, sites, customers, scenarios):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_cuts_come_back_from_the_pool(seed, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_POINTS", 1)
+    monkeypatch.setattr(points, "MOST_POINTS", 1)
     monkeypatch.setattr(master, "CROWDED_ROWS", 1)
     monkeypatch.setattr(master, "RECENT_SOLVES", 0)
     model = facilities(seed, 8, 4, 4)

@@ -6,8 +6,8 @@ import pytest
 import brickwork
 from brickwork._kernels import Workers
 from brickwork.model.program import Program
-from brickwork.stochastic.bounds import narrowed
-from brickwork.stochastic.loosening import loosened
+from brickwork.stochastic.presolve.bounds import narrowed
+from brickwork.stochastic.presolve.loosening import loosened
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
 

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, OptimizeWarning
 
+from brickwork.highs.instance import accepts_option
 from brickwork.model.arrays import Floats
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status
 from brickwork.model.tolerances import INFINITE
-from brickwork.search.highs.instance import accepts_option
 from brickwork.search.settings import Settings
 from brickwork.solving import Job
 

@@ -18,8 +18,8 @@ from brickwork.model.errors import InputError
 from brickwork.search.settings import Settings
 
 if TYPE_CHECKING:
-    from brickwork.adapters.allocation.request import Request
-    from brickwork.adapters.allocation.result import Allocation
+    from brickwork.allocation.request import Request
+    from brickwork.allocation.result import Allocation
     from brickwork.formats.tables.files import Hints
     from brickwork.model.arrays import Ints
 
@@ -61,7 +61,7 @@ def allocate(
       brickwork allocate offers.csv --by customer --maximize gain \\
           --limit spend=50000 --limit-per region spend=9000 --cap offer=gold 100
     """
-    from brickwork.adapters.allocation.request import checked_request
+    from brickwork.allocation.request import checked_request
     from brickwork.plots.figure_file import check_figure_file
 
     request = checked_request(by, maximize, minimize, exactly_one, limits_of(limits))
@@ -90,7 +90,7 @@ def allocate(
 def _from_file(
     path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
 ) -> _Solved:
-    from brickwork.adapters.allocation.allocating import allocate_table
+    from brickwork.allocation.allocating import allocate_table
     from brickwork.formats.tables.files import check_columns, read_table, write_table
 
     table = read_table(path, request.columns, hints)
@@ -103,7 +103,7 @@ def _from_file(
 def _from_folder(
     path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
 ) -> _Solved:
-    from brickwork.adapters.allocation.allocating import allocate_partitions
+    from brickwork.allocation.allocating import allocate_partitions
     from brickwork.formats.tables.files import ending
     from brickwork.formats.tables.partitions import Partitions
 
@@ -132,7 +132,7 @@ def _report(result: "Allocation", rows: int, as_json: bool) -> None:
 
 
 def _plot(path: str, objective: str, result: "Allocation", settings: Settings) -> None:
-    from brickwork.adapters.allocation.curve import budget_curves
+    from brickwork.allocation.curve import budget_curves
     from brickwork.plots.curve import curve_figure
     from brickwork.plots.figure_file import save_figure
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from brickwork.adapters.allocation.request import Limit, checked_amount
+from brickwork.allocation.request import Limit, checked_amount
 from brickwork.cli.options import Command
 from brickwork.model.errors import InputError
 

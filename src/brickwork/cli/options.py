@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import click
 
-from brickwork.search.cluster.connection import connected
+from brickwork.parallel.cluster.connection import connected
 from brickwork.search.settings import Settings
 
 Command: TypeAlias = Callable[..., None]

@@ -6,13 +6,17 @@ from functools import partial
 import numpy as np
 
 from brickwork.nfold import handover
-from brickwork.nfold.catalog import Catalog
-from brickwork.nfold.core import Cores
-from brickwork.nfold.master import Master, NoFinitePrices
-from brickwork.nfold.relaxation import settle_without_prices, start_master
+from brickwork.nfold.colgen.master import NoFinitePrices, RestrictedMaster
+from brickwork.nfold.colgen.pool import ColumnPool
+from brickwork.nfold.colgen.relaxation import settle_without_prices, start_master
+from brickwork.nfold.colgen.solution import offer
+from brickwork.nfold.core.selection import Cores
+from brickwork.nfold.formulation.formulation import Formulation
+from brickwork.nfold.formulation.substitution import SubstitutedSearch, Substitution
+from brickwork.nfold.pricing.assignment import assign_pricers
+from brickwork.nfold.pricing.general import GeneralPricer
+from brickwork.nfold.pricing.pricer import Pricer
 from brickwork.nfold.schedule import search_cores
-from brickwork.nfold.solution import offer
-from brickwork.nfold.substitution import SubstitutedSearch, Substitution
 from brickwork.search.state import Search, Stalled
 from brickwork.structure.detection import LINKING, Decomposition, detect, flattened
 
@@ -45,64 +49,52 @@ def _carried_over(decomposition: Decomposition, substitution: Substitution) -> D
 
 
 def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
-    catalog = _catalog_of(decomposition, search)
-    if not _prepare(catalog, decomposition):
-        return
+    pool = _pool_of(decomposition, search)
     search.method = decomposition.kind
+    if pool.lacks_a_point or pool.linking.crossed:
+        search.raise_bound(math.inf)
+        return
     try:
-        _solve(catalog)
+        _solve(pool)
     except NoFinitePrices as runaway:
         if not search.done:
-            settle_without_prices(catalog, runaway.rays_pay, partial(_solve_as_given, decomposition))
+            settle_without_prices(pool, runaway.rays_pay, partial(_solve_as_given, decomposition))
 
 
-def _solve(catalog: Catalog) -> None:
-    search, master = catalog.search, _relax(catalog)
+def _solve(pool: ColumnPool) -> None:
+    search, master = pool.search, _relax(pool)
     if not search.program.integer.any():
-        offer(master.choice, catalog)
-    elif master.pricing.bound > -math.inf:
-        cores = Cores(catalog, master.pricing, master.choice)
+        offer(master.choice, pool)
+    elif master.dual.bound > -math.inf:
+        cores = Cores(pool, master.dual, master.choice)
         search_cores(cores, master)
         if not search.done:
-            handover.finish_with_highs(catalog, cores.pricing)
+            handover.finish_with_highs(pool, cores.dual)
 
 
-def _relax(catalog: Catalog) -> Master:
+def _relax(pool: ColumnPool) -> RestrictedMaster:
     """The best prices. Without linking rows, that solves the program, once each brick has had its nodes."""
     while True:
-        master = start_master(catalog)
+        master = start_master(pool)
         master.optimise()
-        catalog.search.prices = catalog.linking.by_row(master.pricing.prices)
-        if len(catalog.linking):
+        pool.search.prices = pool.linking.by_row(master.dual.prices)
+        if len(pool.linking):
             return master
-        offer(master.choice, catalog)
-        if catalog.search.done or not catalog.opaque.deepen():
+        offer(master.choice, pool)
+        if pool.search.done or not pool.deepen():
             return master
 
 
-def _catalog_of(decomposition: Decomposition, search: Search) -> Catalog:
+def _pool_of(decomposition: Decomposition, search: Search) -> ColumnPool:
     """Bricks that are too hard with their inner linking rows may be easy without them."""
-    catalog = Catalog(decomposition, search)
-    if len(catalog.opaque) and (flat := flattened(search.program, decomposition)):
-        finer = Catalog(flat, search)
-        if not len(finer.opaque):
-            return finer
-    return catalog
+    formulation = Formulation.of(search.program, decomposition, search.workers)
+    listed, pricers = assign_pricers(formulation, search)
+    if _any_general(pricers) and (flat := flattened(search.program, decomposition)):
+        finer = Formulation.of(search.program, flat, search.workers)
+        if not _any_general((assigned := assign_pricers(finer, search))[1]):
+            formulation, (listed, pricers) = finer, assigned
+    return ColumnPool.of(formulation, search, listed, pricers)
 
 
-def _prepare(catalog: Catalog, decomposition: Decomposition) -> bool:
-    """Find a point of every brick, and tell whether there is work left for the engine."""
-    search = catalog.search
-    if len(catalog.opaque) and not handover.pricing_pays(catalog):
-        if not search.program.integer.any():
-            handover.solve_linear_whole(catalog)
-        return False
-    if len(catalog.opaque) and len(catalog.linking):
-        handover.try_whole(search, catalog.opaque.time_a_round() * handover.expected_rounds(catalog))
-    if search.done:
-        return False
-    catalog.find_first_points()
-    if catalog.lacks_a_point or catalog.linking.crossed:
-        search.method = decomposition.kind
-        search.raise_bound(math.inf)
-    return not search.done
+def _any_general(pricers: list[Pricer]) -> bool:
+    return any(isinstance(pricer, GeneralPricer) for pricer in pricers)

@@ -1,4 +1,4 @@
-"""At most so many shapes: charge a fee for each, and look for the fee at which just that many are chosen."""
+"""At most so many shapes: put a price on each, and look for the one at which just that many are chosen."""
 
 from dataclasses import dataclass
 
@@ -6,91 +6,91 @@ import numpy as np
 
 from brickwork._kernels import component_lists
 from brickwork.packing.capped_program import solve_capped_program
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 from brickwork.packing.crowds import layout_standings
 from brickwork.packing.graph import NOTHING, Vertices, where
 from brickwork.packing.scoreboard import TOTAL_BITS, Scoreboard
 
 # Fees are multiples of this fraction of a weight unit, as far as the weights leave room.
 FEE_BITS = 20
-# The work that one fee gets, in the unit of `proof.Steps`. It grows by the factor until fees are settled.
+# The work that one price gets, in the unit of `proof.Steps`. It grows by the factor until prices are settled.
 FIRST_WORK = 1e9
 WORK_GROWTH = 4
-# The first fees are interpolated. Staying this share from both ends brings the far end close as well.
+# The first prices are interpolated. Staying this share from both ends brings the far end close as well.
 GUESSES = 3
 MARGIN = 0.1
-# A fee is settled when its gap is at most this share of the whole search's.
+# A price is settled when its gap is at most this share of the whole search's.
 SETTLED_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class _Choice:
-    """What was chosen at a fee, with its weight before fees."""
+    """What was chosen at a price, with its weight before prices."""
 
-    fee: int
+    price: int
     chosen: Vertices
     weight: int
 
 
-def solve_capped(layout: Layout, most: int, board: Scoreboard) -> None:
-    fees, work = _Fees(layout, most, board), FIRST_WORK
+def solve_capped(layout: RankedShapes, most: int, board: Scoreboard) -> None:
+    prices, work = _CountPrices(layout, most, board), FIRST_WORK
     for chosen in layout.filled(NOTHING, layout.weight.astype(float), board.search.workers):
-        fees.offer(chosen)
+        prices.offer(chosen)
         if len(chosen) >= most:
             break
-    while not fees.search(work) and not board.done:
+    while not prices.search(work) and not board.done:
         work *= WORK_GROWTH
     if not board.done:
-        solve_capped_program(layout, fees.hopeful(), most, board)
+        solve_capped_program(layout, prices.hopeful(), most, board)
 
 
-class _Fees:
-    """For any fee, `most` times it plus the optimum of the weights less it is a bound. Both are scaled."""
+class _CountPrices:
+    """For any price, `most` times it plus the optimum of the weights less it is a bound. Both are scaled."""
 
-    def __init__(self, layout: Layout, most: int, board: Scoreboard) -> None:
+    def __init__(self, layout: RankedShapes, most: int, board: Scoreboard) -> None:
         self.layout, self.most, self.board = layout, most, board
         self.bits = max(min(FEE_BITS, TOTAL_BITS - int(layout.weight.sum()).bit_length()), 0)
         self.weight = layout.weight << self.bits
         self.ranked = np.sort(self.weight)[::-1]
-        self.bound, self.best_fee = int(self.ranked[:most].sum()), int(self.ranked[most - 1])
+        self.bound, self.best_price = int(self.ranked[:most].sum()), int(self.ranked[most - 1])
         self.settled = True
 
     def search(self, work: float) -> bool:
-        """Close in on the best fee from both sides. Returns whether `work` was enough for every fee."""
+        """Close in on the best price from both sides. Returns whether `work` was enough for every price."""
         self.settled = True
         few, candidates = _Choice(int(self.ranked[0]), NOTHING, 0), 2 * self.most
         while not self.board.done:
-            fee = int(self.ranked[candidates]) if candidates < len(self.ranked) else 0
+            price = int(self.ranked[candidates]) if candidates < len(self.ranked) else 0
             candidates *= 2
-            if fee == few.fee:
+            if price == few.price:
                 continue
-            if len((many := self._choose(fee, work)).chosen) > self.most:
+            if len((many := self._choose(price, work)).chosen) > self.most:
                 self._close_in(few, many, work)
                 break
-            if fee == 0:
+            if price == 0:
                 break
             few = many
         return self.settled
 
     def hopeful(self) -> Vertices:
-        """The shapes whose loss at the best fee leaves room for a better choice."""
-        return where(self.best_fee - self.weight <= self.bound - ((self.board.value + 1) << self.bits))
+        """The shapes whose loss at the best price leaves room for a better choice."""
+        return where(self.best_price - self.weight <= self.bound - ((self.board.value + 1) << self.bits))
 
     def _close_in(self, few: _Choice, many: _Choice, work: float) -> None:
         guesses = GUESSES
         while True:
             self.offer(self._mixed(few.chosen, many.chosen))
-            if self.board.done or few.fee - many.fee < 2:
+            if self.board.done or few.price - many.price < 2:
                 return
             more = len(many.chosen) - len(few.chosen)
             if guesses:
-                # While the fees are far apart, the count falls about evenly between them.
+                # While the prices are far apart, the count falls about evenly between them.
                 share = min(max((self.most - len(few.chosen)) / more, MARGIN), 1 - MARGIN)
-                fee = few.fee - int(share * (few.fee - many.fee))
+                price = few.price - int(share * (few.price - many.price))
             else:
-                # At this fee the two choices are equally good. If no third beats them, it is the best fee.
-                fee = (many.weight - few.weight) // more
-            found = self._choose(min(max(fee, many.fee + 1), few.fee - 1), work)
+                # At this price the two choices are equally good. If no third beats them, it is the best.
+                price = (many.weight - few.weight) // more
+            found = self._choose(min(max(price, many.price + 1), few.price - 1), work)
             if guesses or len(few.chosen) < len(found.chosen) < len(many.chosen):
                 few, many = (few, found) if len(found.chosen) > self.most else (found, many)
                 guesses = max(guesses - 1, 0)
@@ -99,29 +99,29 @@ class _Fees:
                 self.offer(self._mixed(found.chosen, many.chosen))
                 return
 
-    def _choose(self, fee: int, work: float) -> _Choice:
-        board, paying = self.board, where(self.weight > fee)
-        net = self.weight[paying] - fee
+    def _choose(self, price: int, work: float) -> _Choice:
+        board, paying = self.board, where(self.weight > price)
+        net = self.weight[paying] - price
         unit = int(np.gcd.reduce(net))
-        part = Layout.of(self.layout.ranks[paying], self.layout.group[paying], net // unit)
+        part = RankedShapes.of(self.layout.ranks[paying], self.layout.group[paying], net // unit)
         for standing in layout_standings(part, board.search):
             chosen = paying[standing.chosen]
             self.offer(chosen)
-            if (bound := self.most * fee + unit * standing.bound) < self.bound:
-                self.bound, self.best_fee = bound, fee
+            if (bound := self.most * price + unit * standing.bound) < self.bound:
+                self.bound, self.best_price = bound, price
             board.prove(self.bound >> self.bits)
             gap = unit * standing.bound - int(net[standing.chosen].sum())
             if board.done:
                 break
-            # While the limit does not bind even without a fee, there is no other fee to try.
-            if fee == 0 and len(chosen) <= self.most:
+            # While the limit does not bind even without a price, there is no other price to try.
+            if price == 0 and len(chosen) <= self.most:
                 continue
             if gap <= SETTLED_SHARE * (self.bound - (board.value << self.bits)):
                 break
             if standing.work > work:
                 self.settled = False
                 break
-        return _Choice(fee, chosen, int(self.weight[chosen].sum()))
+        return _Choice(price, chosen, int(self.weight[chosen].sum()))
 
     def offer(self, chosen: Vertices) -> None:
         self.board.offer(chosen[np.argsort(-self.weight[chosen], kind="stable")[: self.most]])

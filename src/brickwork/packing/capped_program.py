@@ -1,18 +1,18 @@
-"""Closes the gap that no fee for each shape can: HiGHS, on the shapes that the relaxation leaves."""
+"""Closes the gap that no price for each shape can: HiGHS, on the shapes that the relaxation leaves."""
 
 import numpy as np
 from scipy import sparse
 
+from brickwork.highs.run import run_highs
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
 from brickwork.model.tolerances import HIGHS_NOISE, HIGHS_RELATIVE_NOISE
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 from brickwork.packing.crowds import price_points
 from brickwork.packing.graph import Vertices, vertices
 from brickwork.packing.relaxation import Relaxation
 from brickwork.packing.rows import Rows
 from brickwork.packing.scoreboard import Scoreboard
-from brickwork.search.highs.run import run_highs
 
 # By then the relaxation's bound has all but stopped falling.
 PRICING_ROUNDS = 20
@@ -20,7 +20,7 @@ PRICING_ROUNDS = 20
 MOST_ENTRIES = 10**7
 
 
-def solve_capped_program(layout: Layout, hopeful: Vertices, most: int, board: Scoreboard) -> None:
+def solve_capped_program(layout: RankedShapes, hopeful: Vertices, most: int, board: Scoreboard) -> None:
     """Every choice of at most `most` shapes that beats the board's lies within `hopeful`."""
     search = board.search
     hopeful = hopeful[_unrefuted(layout.subset(hopeful), most, board)]
@@ -61,7 +61,7 @@ def _count_row(size: int, most: int) -> Rows:
     return Rows(np.array([0, size], np.int64), vertices(np.arange(size)), np.array([most], np.int32))
 
 
-def _unrefuted(layout: Layout, most: int, board: Scoreboard) -> Vertices:
+def _unrefuted(layout: RankedShapes, most: int, board: Scoreboard) -> Vertices:
     if not len(layout):
         return np.zeros(0, np.int32)
     relaxation = Relaxation.without_rows(layout.weight)

@@ -25,7 +25,7 @@ FILLING_PAIRS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class RankedShapes:
     """Closed boxes with small integer corners. Groups are numbered from 0, and none has a single member."""
 
     ranks: NDArray[np.int32]

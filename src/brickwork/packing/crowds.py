@@ -7,7 +7,7 @@ import numpy as np
 
 from brickwork._kernels import Workers
 from brickwork.model.arrays import Floats
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 from brickwork.packing.graph import NOTHING, Vertices, vertices, where
 from brickwork.packing.relaxation import CLIQUE_VIOLATION, Relaxation
 from brickwork.packing.rounds import Standing, graph_standings
@@ -34,7 +34,7 @@ CORE_WORK = 200
 FRUITLESS_CORES = 3
 
 
-def layout_standings(layout: Layout, search: Search) -> Iterator[Standing]:
+def layout_standings(layout: RankedShapes, search: Search) -> Iterator[Standing]:
     """Ever better standings, for any shapes. They end at a proof, or when memory allows none."""
     crowded = layout.pair_count > min(PAIRS_EACH * len(layout), MOST_PAIRS)
     if crowded and (kept := _thinned(layout, search.workers)) is not None:
@@ -46,14 +46,14 @@ def layout_standings(layout: Layout, search: Search) -> Iterator[Standing]:
         yield from graph_standings(layout.graph(search.workers), search)
 
 
-def _thinned(layout: Layout, workers: Workers) -> Vertices | None:
+def _thinned(layout: RankedShapes, workers: Workers) -> Vertices | None:
     """Far fewer shapes with the same optimum, if their places alone show that."""
     if len(kept := layout.without_twins()) > THINNED_SHARE * len(layout):
         kept = kept[layout.subset(kept).undominated(workers)]
     return kept if len(kept) <= THINNED_SHARE * len(layout) else None
 
 
-def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: Workers) -> int:
+def price_points(layout: RankedShapes, relaxation: Relaxation, needed: int, workers: Workers) -> int:
     """Add a round of points that the fractional choice overfills, and move the prices. Returns the work."""
     relaxation.drop_idle_rows()
     relaxation.add_new(layout.group_rows())
@@ -65,7 +65,7 @@ def price_points(layout: Layout, relaxation: Relaxation, needed: int, workers: W
 
 
 class _Crowd:
-    def __init__(self, layout: Layout, search: Search) -> None:
+    def __init__(self, layout: RankedShapes, search: Search) -> None:
         self.layout, self.search = layout, search
         self.chosen, self.value = NOTHING, 0
         self.bound = int(layout.weight.sum())

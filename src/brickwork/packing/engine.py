@@ -6,7 +6,7 @@ from brickwork._kernels import sweep_choice
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.shapes import Shapes
 from brickwork.packing.capped import solve_capped
-from brickwork.packing.conflicts import Layout
+from brickwork.packing.conflicts import RankedShapes
 from brickwork.packing.crowds import layout_standings
 from brickwork.packing.scoreboard import Scoreboard
 from brickwork.search.state import Search
@@ -26,11 +26,11 @@ def solve_packing(shapes: Shapes, search: Search) -> None:
     rows = rows[_tile_order(shapes.boxes[rows])]
     board = Scoreboard(search, rows)
     worthwhile = Shapes(shapes.boxes[rows], shapes.weight[rows], shapes.group[rows], None, shapes.touching)
-    group = Layout.shared_groups(worthwhile.group)
+    group = RankedShapes.shared_groups(worthwhile.group)
     # Even a short time limit on a large input gets a fair choice and a bound.
     first = sweep_choice(worthwhile.boxes, group, board.weight, MOST_REPLACED, search.workers)
     board.offer(first[np.argsort(-board.weight[first], kind="stable")[: shapes.max_count]])
-    layout = Layout(worthwhile.ranks(), group, board.weight)
+    layout = RankedShapes(worthwhile.ranks(), group, board.weight)
     board.prove(layout.group_bound())
     if shapes.max_count is not None and shapes.max_count < len(layout):
         solve_capped(layout, shapes.max_count, board)

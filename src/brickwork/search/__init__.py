@@ -1,1 +1,1 @@
-"""What every engine shares: the incumbent and bound, the deadline, and the doors to HiGHS."""
+"""What every engine shares: the incumbent and bound, the race, the node queue and the log."""

@@ -2,16 +2,14 @@
 
 import math
 import os
+import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
-from brickwork.search.cluster.connection import check_client
-
-if TYPE_CHECKING:
-    from brickwork.search.highs.instance import Options
 
 METHODS = ("auto", "highs", "proximity", "enumeration", "parametric")
 # More threads than this only exhaust the system.
@@ -31,7 +29,7 @@ class Settings:
     client: Any = None  # of a Dask cluster
     node_limit: int | None = None
     presolve: bool = True
-    highs_options: "Options" = field(default_factory=dict)
+    highs_options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.gap is not None and not (_not_negative(self.gap) and self.gap < math.inf):
@@ -44,7 +42,7 @@ class Settings:
         if self.method not in METHODS:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
         if self.client is not None:
-            check_client(self.client)
+            _check_client(self.client)
             if self.method != "auto":
                 raise InputError(f"only the method auto runs on a cluster, not {self.method}")
 
@@ -63,3 +61,13 @@ def usable_cores() -> int:
 
 def _not_negative(value: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and value >= 0
+
+
+def _check_client(client: Any) -> None:
+    distributed = sys.modules.get("distributed")
+    if distributed is None or not isinstance(client, distributed.Client):
+        raise InputError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
+    if client.asynchronous:
+        raise InputError("the Dask client must not be asynchronous")
+    if client.status != "running":
+        raise InputError(f"the Dask client is {client.status}")

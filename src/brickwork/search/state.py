@@ -6,7 +6,7 @@ from time import perf_counter
 
 from brickwork._kernels import Stopped, Workers
 from brickwork.model.arrays import Floats
-from brickwork.model.grain import grain
+from brickwork.model.granularity import granularity
 from brickwork.model.program import Program
 from brickwork.model.tolerances import DEFAULT_GAP, ROUNDING, SMALLEST_GAP, ZERO_DISTANCE
 
@@ -115,4 +115,4 @@ def objective_step(program: Program) -> float:
     """The distance between values that the objective can take, or 0 if they can be arbitrarily close."""
     if not program.integer.all() and program.cost[~program.integer].any():
         return 0.0
-    return grain(program.cost) or float(not program.cost.any())
+    return granularity(program.cost) or float(not program.cost.any())

@@ -7,7 +7,7 @@ import numpy as np
 
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING
-from brickwork.stochastic.pseudocosts import Move
+from brickwork.search.pseudocosts import Move
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from brickwork.model.scenario_tree import ScenarioTree
-from brickwork.search.shards import Host, LocalHost
+from brickwork.parallel.shards import Host, LocalHost
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic import prospects
-from brickwork.stochastic.bounds import narrowed
+from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.box import Box
-from brickwork.stochastic.branching import Branching
-from brickwork.stochastic.grids import on_grids
-from brickwork.stochastic.layout import arrange
-from brickwork.stochastic.loosening import loosened
-from brickwork.stochastic.recourse import Recourse
-from brickwork.stochastic.tables import Tables
+from brickwork.stochastic.branch_and_cut import BranchAndCut
+from brickwork.stochastic.enumeration.tables import Tables
+from brickwork.stochastic.presolve.bounds import narrowed
+from brickwork.stochastic.presolve.grids import on_grids
+from brickwork.stochastic.presolve.loosening import loosened
+from brickwork.stochastic.staging import arrange
 
 
 def solve_stochastic(
@@ -31,19 +32,20 @@ def solve_stochastic(
     A subtree of a program that has been loosened must not `loosen` its rows again.
     """
     prospects.require_usable(search.program, tree)
-    layout, order = arrange(loosened(search.program) if loosen else search.program, tree)
-    program, factor = on_grids(layout.program, layout.first_columns)
-    layout = replace(layout, program=narrowed(program, search.workers))
+    staged, order = arrange(loosened(search.program) if loosen else search.program, tree)
+    program, factor = on_grids(staged.program, staged.first_columns)
+    staged = replace(staged, program=narrowed(program, search.workers))
     search.method = search.method or tree.summary.kind
-    if (layout.program.lower > layout.program.upper).any():
+    if (staged.program.lower > staged.program.upper).any():
         search.raise_bound(math.inf)
         return
-    recourse = Recourse(layout, order, factor, host or LocalHost(search.workers), search)
-    tables, whole = Tables(layout, recourse), Box(recourse.first.lower, recourse.first.upper)
-    if prospects.can_cut(layout):
+    subtrees = partial(solve_stochastic, loosen=False)
+    recourse = Recourse(staged, order, factor, host or LocalHost(search.workers), search, subtrees)
+    tables, whole = Tables(staged, recourse), Box(recourse.first.lower, recourse.first.upper)
+    if prospects.can_cut(staged):
         if not insist:
-            recourse.boxes_left = prospects.boxes_worth_trying(layout, tables.allowed > 0)
-        Branching(recourse, tables).run(whole)
+            recourse.boxes_left = prospects.boxes_worth_trying(staged, tables.allowed > 0)
+        BranchAndCut(recourse, tables).run(whole)
     elif tables.fit(whole, prospects.PATIENCE_WITHOUT_CUTS):
         search.raise_bound(tables.solve(whole))
     else:

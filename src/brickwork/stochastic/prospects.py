@@ -7,8 +7,8 @@ import numpy as np
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Stalled
-from brickwork.stochastic.layout import Layout
-from brickwork.stochastic.settling import FEW_NODES
+from brickwork.stochastic.staging import StagedProgram
+from brickwork.stochastic.subproblems.evaluation import FEW_NODES
 
 # A block's basis is inverted densely. Beyond this many rows, that loses to HiGHS's sparse factors.
 MOST_BLOCK_ROWS = 700
@@ -49,17 +49,17 @@ def require_usable(program: Program, tree: ScenarioTree) -> None:
         raise Stalled("the first stage is too large")
 
 
-def can_cut(layout: Layout) -> bool:
-    return bool(np.diff(layout.rows[layout.block_nodes]).max() <= MOST_BLOCK_ROWS)
+def can_cut(staged: StagedProgram) -> bool:
+    return bool(np.diff(staged.rows[staged.block_nodes]).max() <= MOST_BLOCK_ROWS)
 
 
-def boxes_worth_trying(layout: Layout, tabulated: bool) -> float:
+def boxes_worth_trying(staged: StagedProgram, tabulated: bool) -> float:
     """How many boxes the search deserves. Raises `Stalled` if it should not even start."""
-    program, width, blocks = layout.program, layout.first_columns, layout.blocks
-    usual = BOXES_BEFORE_HIGHS + BOXES_PER_NODE * len(layout.parent)
+    program, width, blocks = staged.program, staged.first_columns, staged.blocks
+    usual = BOXES_BEFORE_HIGHS + BOXES_PER_NODE * len(staged.parent)
     if tabulated:
         return usual
-    if not layout.integer_recourse:
+    if not staged.integer_recourse:
         large = program.matrix.nnz >= FEWEST_LINEAR_ENTRIES / (10 if program.integer.any() else 1)
         fewest = max(MANY_BLOCKS, LINEAR_BLOCKS_PER_COLUMN * width)
         if width <= FEW_INTEGERS and program.integer[:width].all():
@@ -68,8 +68,8 @@ def boxes_worth_trying(layout: Layout, tabulated: bool) -> float:
             raise Stalled("the scenarios are linear and few")
         return usual
     # Each point solves every subtree afresh, which pays only if the subtrees are out of HiGHS's reach too.
-    deep = (layout.parent[layout.parent[layout.parent > 0]] > 0).any()
-    if (nodes := len(layout.parent) / blocks) > FEW_NODES and (deep or nodes < MANY_BLOCKS):
+    deep = (staged.parent[staged.parent[staged.parent > 0]] > 0).any()
+    if (nodes := len(staged.parent) / blocks) > FEW_NODES and (deep or nodes < MANY_BLOCKS):
         raise Stalled("the subtrees are deep, or have few scenarios each")
     ranges = (program.upper - program.lower)[:width]
     if continuous := np.count_nonzero(~program.integer[:width] & (ranges > 0)):

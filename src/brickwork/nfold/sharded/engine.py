@@ -11,11 +11,11 @@ import numpy as np
 from brickwork._kernels import Stopped
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING
-from brickwork.nfold.estimate import estimate_prices, refuting_prices
+from brickwork.nfold.colgen.cutting_planes import estimate_prices, refuting_prices
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import BrickShard, Cheapest
 from brickwork.nfold.sharded.window import Window
-from brickwork.search.shards import Shards
+from brickwork.parallel.shards import Shards
 from brickwork.search.state import Search, Stalled
 
 # The ordinary engine takes hardly longer on so many bricks than on a few, and its cores seldom need more.
@@ -67,8 +67,6 @@ class ShardedEngine:
         if linking.crossed or any(part.infeasible for part in outline.sketches):
             search.raise_bound(math.inf)
             return
-        if not all(part.priceable for part in outline.sketches):
-            raise Stalled("too many bricks can be priced only by HiGHS")
         bricks = first_bricks or FIRST_BRICKS + BRICKS_PER_ROW * len(linking)
         if len(linking) and bricks < outline.bricks:
             self.prices = estimate_prices(self._sums, linking, outline.cost_scale, outline.columns)[0]
@@ -101,12 +99,12 @@ class ShardedEngine:
         if bound >= self.bound:
             self.prices, self.bound = prices, float(bound)
             self.search.prices = self.linking.by_row(prices)
-            self.search.raise_bound(math.inf if bound > self.outline.dearest else self.bound)
+            self.search.raise_bound(math.inf if bound > self.outline.cost_ceiling else self.bound)
 
     def _try_to_refute(self) -> None:
         """Otherwise only a window of all bricks would show limits to be just out of reach."""
         outline = self.outline
-        if len(self.linking) and outline.dearest < math.inf:
+        if len(self.linking) and outline.cost_ceiling < math.inf:
             prices = refuting_prices(self._sums, self.linking, outline.cost_scale, outline.columns)
             if prices is not None:
                 self._try_prices(prices)

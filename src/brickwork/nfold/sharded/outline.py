@@ -8,7 +8,7 @@ import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
-from brickwork.nfold.linking import LinkingRows
+from brickwork.nfold.formulation.linking import LinkingRows
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,9 +21,8 @@ class Sketch:
     entries: Floats  # how many each linking row has
     cost_scale: float
     cost_step: float  # 0 if there are no costs, and NaN if they add up to any real number
-    dearest: float
+    cost_ceiling: float
     infeasible: bool
-    priceable: bool  # otherwise HiGHS does better on the whole program
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +35,13 @@ class Outline:
 
     @classmethod
     def of(cls, sketches: Sequence[Sketch], lower: Floats, upper: Floats, offset: float, rows: Ints) -> Self:
-        grains = np.array([sketch.linking.grain for sketch in sketches]).T
+        granularities = np.array([sketch.linking.granularity for sketch in sketches]).T
         real = np.any([~sketch.linking.whole & (sketch.entries > 0) for sketch in sketches], axis=0)
         steps = np.array([sketch.cost_step for sketch in sketches])
         # One more column is continuous, and takes the steps away from every sum that holds it.
         miniature = Program(
             np.append(np.nan_to_num(steps), np.isnan(steps).any()),
-            np.column_stack([grains, real]),
+            np.column_stack([granularities, real]),
             lower,
             upper,
             integer=np.arange(len(sketches) + 1) < len(sketches),
@@ -66,6 +65,6 @@ class Outline:
         return max(self.sketches, key=lambda sketch: sketch.columns).cost_scale
 
     @property
-    def dearest(self) -> float:
+    def cost_ceiling(self) -> float:
         """No solution costs more."""
-        return sum(sketch.dearest for sketch in self.sketches) + self.miniature.offset
+        return sum(sketch.cost_ceiling for sketch in self.sketches) + self.miniature.offset

@@ -6,20 +6,21 @@ from typing import Self
 
 import numpy as np
 
-from brickwork._kernels import Workers, points_within, reduced_costs
+from brickwork._kernels import Workers, reduced_costs
 from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.checker import check
 from brickwork.model.derived import part_of
 from brickwork.model.program import Program
 from brickwork.model.segments import smallest
-from brickwork.nfold.catalog import Catalog
-from brickwork.nfold.choice import Choice, Reference
-from brickwork.nfold.handover import pricing_pays
-from brickwork.nfold.pricing import Pricing
-from brickwork.nfold.relaxation import cheapest_sums
+from brickwork.nfold.colgen.choice import Choice, Reference
+from brickwork.nfold.colgen.lagrangian import LagrangianBound
+from brickwork.nfold.colgen.pool import ColumnPool
+from brickwork.nfold.colgen.relaxation import cheapest_sums
+from brickwork.nfold.colgen.solution import columns_of
+from brickwork.nfold.formulation.formulation import Formulation
+from brickwork.nfold.pricing.assignment import assign_pricers
+from brickwork.nfold.pricing.points import PointTable
 from brickwork.nfold.sharded.outline import Sketch
-from brickwork.nfold.solution import columns_of
-from brickwork.nfold.table import Table
 from brickwork.search.state import Search, Stalled, objective_step
 from brickwork.structure.detection import IDLE, LINKING, Decomposition
 
@@ -72,38 +73,36 @@ class BrickShard:
             np.where(own | np.isinf(side), side, 0.0) for side in (program.row_lower, program.row_upper)
         )
         share = self.program._with(row_lower=lower, row_upper=upper)
-        self.catalog = Catalog(self.bricks, Search(share, workers=workers))
-        self.priceable = not len(self.catalog.opaque) or pricing_pays(self.catalog)
-        if self.priceable:
-            self.catalog.find_first_points()
-        self._last: tuple[bytes, Pricing, Floats] | None = None
+        search = Search(share, workers=workers)
+        formulation = Formulation.of(share, self.bricks, workers)
+        self.pool = ColumnPool.of(formulation, search, *assign_pricers(formulation, search))
+        self._last: tuple[bytes, LagrangianBound, Floats] | None = None
 
     def sketch(self) -> Sketch:
-        program, catalog = self.program, self.catalog
+        program, pool = self.program, self.pool
         return Sketch(
             bricks=self.bricks.blocks,
             columns=len(program.cost),
-            linking=catalog.linking,
+            linking=pool.linking,
             entries=np.diff(program.matrix.indptr[: self.linking + 1]).astype(float),
-            cost_scale=catalog.cost_scale,
+            cost_scale=pool.formulation.cost_scale,
             cost_step=(objective_step(program) or math.nan) if program.cost.any() else 0.0,
-            dearest=catalog.dearest,
-            infeasible=catalog.lacks_a_point,
-            priceable=self.priceable,
+            cost_ceiling=pool.formulation.cost_ceiling,
+            infeasible=pool.lacks_a_point,
         )
 
     def sums(self, prices: Floats) -> Floats:
         """The cost, then the usage, of the cheapest points."""
-        return np.append(*cheapest_sums(self.catalog, prices))
+        return np.append(*cheapest_sums(self.pool, prices))
 
     def bound(self, prices: Floats) -> float:
         """The bricks' share of the Lagrangian bound."""
-        return Pricing.at(prices, self.catalog).bound
+        return LagrangianBound.at(prices, self.pool).bound
 
     def pane(self, prices: Floats, most: int) -> Pane:
         """Open the `most` bricks that are nearest to another point, and all whose points are not known."""
-        pricing, x = self._cheapest(prices)
-        margins = self._margins(pricing)
+        dual, x = self._cheapest(prices)
+        margins = self._margins(dual)
         opened = margins == -np.inf
         opened[smallest(margins, most + int(opened.sum()))] = True
         columns = np.flatnonzero(opened[self.bricks.column_blocks])
@@ -119,12 +118,16 @@ class BrickShard:
             raise Stalled("a brick's cheapest point fails its check")
         return Cheapest.of(x), self._closed_totals(x, columns)[0]
 
-    def _cheapest(self, prices: Floats) -> tuple[Pricing, Floats]:
+    def _cheapest(self, prices: Floats) -> tuple[LagrangianBound, Floats]:
         if self._last is None or self._last[0] != prices.tobytes():
-            catalog = self.catalog
-            pricing = Pricing.at(prices, catalog)
-            choice = Choice(Reference.of(pricing.table, pricing.best), np.zeros(0, int), np.zeros(0))
-            self._last = prices.tobytes(), pricing, columns_of(choice, catalog.blocks, catalog.twins)
+            pool = self.pool
+            dual = LagrangianBound.at(prices, pool)
+            choice = Choice(Reference.of(dual.table, dual.best), np.zeros(0, int), np.zeros(0))
+            self._last = (
+                prices.tobytes(),
+                dual,
+                columns_of(choice, pool.formulation.bricks, pool.formulation.identical),
+            )
         return self._last[1:]
 
     def _closed_totals(self, x: Floats, columns: Ints) -> tuple[Floats, Floats]:
@@ -137,22 +140,20 @@ class BrickShard:
             totals[:, place] = terms.sum(), np.abs(terms).sum()
         return totals[0], totals[1]
 
-    def _margins(self, pricing: Pricing) -> Floats:
+    def _margins(self, dual: LagrangianBound) -> Floats:
         """What it costs each brick at least to leave its cheapest point. -inf if it must be open."""
-        catalog, table = self.catalog, pricing.table
-        of_kinds = _next_cheapest(table, pricing.reduced, pricing.best)
-        of_kinds[table.rays[pricing.reduced[pricing.best[table.rays]] > 0]] = -np.inf  # these rays pay
-        of_kinds[catalog.opaque.kinds] = -np.inf
-        if len(catalog.programmed):
-            blocks, prices, workers = catalog.blocks, pricing.prices, catalog.workers
-            arrays, complete = points_within(blocks, catalog.programmed, prices, np.inf, 2, workers)
-            two = Table.from_kernel(arrays, blocks, catalog.twins)
-            second = _next_cheapest(two, *reduced_costs(two, prices, workers)[:2])
-            of_kinds[catalog.programmed_kinds] = np.minimum(second, complete)
+        pool, table = self.pool, dual.table
+        of_kinds = _next_cheapest(table, dual.reduced, dual.best)
+        of_kinds[table.rays[dual.reduced[dual.best[table.rays]] > 0]] = -np.inf  # these rays pay
+        for kinds, two, complete in pool.near(dual.prices, np.inf, 2):
+            second = _next_cheapest(two, *reduced_costs(two, dual.prices, pool.workers)[:2])
+            of_kinds[kinds] = np.where(complete > 0, np.minimum(second, complete), -np.inf)
         of_models = np.full(self.bricks.blocks, np.inf)
         np.minimum.at(of_models, table.owner, of_kinds)
         margins = np.empty_like(of_models)
-        margins[catalog.twins.members] = np.repeat(of_models, np.diff(catalog.twins.starts))
+        margins[pool.formulation.identical.members] = np.repeat(
+            of_models, np.diff(pool.formulation.identical.starts)
+        )
         return margins
 
 
@@ -161,8 +162,8 @@ def _terms(matrix: Matrix, row: int, x: Floats) -> Floats:
     return matrix.data[span] * x[matrix.indices[span]]
 
 
-def _next_cheapest(table: Table, reduced: Floats, best: Ints) -> Floats:
-    """An option that blends has other points arbitrarily near it."""
+def _next_cheapest(table: PointTable, reduced: Floats, best: Ints) -> Floats:
+    """A point that blends has other points arbitrarily near it."""
     others = reduced.copy()
     others[best] = np.where(table.blends[best], 0.0, np.inf)
     return np.minimum.reduceat(others, table.starts[:-1])

@@ -10,7 +10,7 @@ from brickwork.model.derived import part_of
 from brickwork.nfold.sharded.engine import ShardedEngine, Solution
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import BrickShard
-from brickwork.search.shards import Host
+from brickwork.parallel.shards import Host
 from brickwork.search.state import Search
 from brickwork.structure.detection import IDLE, Decomposition
 

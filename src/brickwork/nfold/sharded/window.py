@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from brickwork.highs.fallback import solve_with_highs
 from brickwork.model.arrays import Floats
 from brickwork.model.checker import check
 from brickwork.model.program import Program
@@ -16,7 +17,6 @@ from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import Pane
-from brickwork.search.highs.fallback import solve_with_highs
 from brickwork.search.state import Search, Stalled
 from brickwork.structure.detection import LINKING, LISTED_LINKING, detect
 
@@ -39,7 +39,7 @@ class Window:
 
         def left(limits: Floats, outwards: int) -> Floats:
             """Rounding must not cut off a solution that meets a limit exactly."""
-            rest, step = limits - totals[1:], np.where(linking.whole, linking.grain, 1.0)
+            rest, step = limits - totals[1:], np.where(linking.whole, linking.granularity, 1.0)
             exact = linking.whole & (noise[1:] < step / 4)
             return np.asarray(np.where(exact, step * np.rint(rest / step), rest + outwards * noise[1:]))
 

@@ -13,7 +13,17 @@ from scipy import sparse
 from brickwork.model.arrays import Matrix
 from brickwork.model.program import Program
 from brickwork.theory.exact.limit import heed_limit
-from brickwork.theory.exact.rationals import ONE, ZERO, Bound, Sparse, activity, ceil, floor, grain, rational
+from brickwork.theory.exact.rationals import (
+    ONE,
+    ZERO,
+    Bound,
+    Sparse,
+    activity,
+    ceil,
+    floor,
+    granularity,
+    rational,
+)
 
 
 class Range(NamedTuple):
@@ -170,7 +180,7 @@ class Exact:
         rows = []
         for row in self.rows:
             heed_limit()
-            scale = ONE / grain(row.entries.values())
+            scale = ONE / granularity(row.entries.values())
             entries = {column: entry * scale for column, entry in row.entries.items()}
             rows.append(Row(entries, row.limits.times(scale).integers(), row.level))
         return Exact(self.cost, [bounds.integers() for bounds in self.bounds], rows)

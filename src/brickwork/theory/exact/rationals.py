@@ -76,7 +76,7 @@ def ceil(value: mpq) -> mpq:
     return -floor(-value)
 
 
-def grain(values: Iterable[mpq]) -> mpq:
+def granularity(values: Iterable[mpq]) -> mpq:
     """The largest number of which all values are integer multiples, or 1 if they are all 0."""
     distinct = set(values)
     common = math.gcd(*(int(value.numerator) for value in distinct))

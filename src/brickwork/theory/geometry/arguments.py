@@ -1,12 +1,9 @@
 """Checks that the input is of the kind that a theorem is about."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import NO_GROUP, Shapes
-from brickwork.theory.geometry.triangle_free.triples import three_through_a_point
 
 
 def require_no_groups(shapes: Shapes, method: str) -> None:
@@ -25,16 +22,6 @@ def require_segments(shapes: Shapes) -> None:
         raise InputError(
             f"{described(shapes, int(np.argmax(solid)))} has both width and height, "
             f"but this algorithm takes only segments and points"
-        )
-
-
-def require_triangle_free(shapes: Shapes, check: Callable[[], None] = lambda: None) -> None:
-    require_segments(shapes)
-    rows = three_through_a_point(shapes.ranks().astype(np.int64), check)
-    if rows:
-        first, second, third = (described(shapes, row) for row in rows)
-        raise InputError(
-            f"three segments share a point, so the input is not triangle-free: {first}, {second} and {third}"
         )
 
 

@@ -15,17 +15,14 @@ from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import Shapes
 from brickwork.search.state import Search
-from brickwork.theory.geometry.arguments import (
-    require_no_groups,
-    require_segments,
-    require_triangle_free,
-)
+from brickwork.theory.geometry.arguments import require_no_groups, require_segments
 from brickwork.theory.geometry.best import Best
 from brickwork.theory.geometry.rectangles.scheme import approximate_rectangles
 from brickwork.theory.geometry.segments.scheme import approximate_segments, solve_segments
 from brickwork.theory.geometry.shape import exact_shapes
 from brickwork.theory.geometry.triangle_free.favourable import favourable
 from brickwork.theory.geometry.triangle_free.scheme import largest_construction
+from brickwork.theory.geometry.triangle_free.triples import require_triangle_free
 
 
 @dataclass(frozen=True, eq=False)

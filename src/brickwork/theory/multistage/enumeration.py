@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gmpy2 import mpq
 
 from brickwork.theory.exact.program import Exact
-from brickwork.theory.exact.rationals import ZERO, Vector, ceil, floor, grain, inner, integral
+from brickwork.theory.exact.rationals import ZERO, Vector, ceil, floor, granularity, inner, integral
 from brickwork.theory.exact.results import NOBODY, OutOfReach, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, together
 from brickwork.theory.multistage.columns import forest_order, in_order, joined
@@ -106,7 +106,7 @@ class Enumeration:
     def _outwards(
         self, block: Exact, relaxed: Vector, ceiling: mpq | None, watcher: Watcher
     ) -> Algorithm[Vector | None]:
-        best, step, radius = None, grain(block.cost), proximity_radius(block)
+        best, step, radius = None, granularity(block.cost), proximity_radius(block)
         frontier = {-1: floor(relaxed[0]), 1: floor(relaxed[0]) + 1}
         lowest = ceil(inner(block.cost, relaxed) / step) * step
         while frontier and (ceiling is None or lowest <= ceiling):

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Exact, Range, Row, scatter
-from brickwork.theory.exact.rationals import ZERO, Sparse, Vector, activity, grain, integral
+from brickwork.theory.exact.rationals import ZERO, Sparse, Vector, activity, granularity, integral
 from brickwork.theory.exact.results import NOBODY, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, sign_of, together
 from brickwork.theory.exact.symbolic import Number, dot
@@ -108,7 +108,7 @@ class LinkedBlock:
         radius, step, best = self.largest_entry, ZERO, None
         ceiling: Number | None = None
         if len(known) == len(cost) and isinstance(priced.bound, mpq):
-            step = grain(known)
+            step = granularity(known)
             ceiling = priced.bound + max(step, FIRST_ALLOWANCE * max(map(abs, known)))
             watcher.bound(priced.bound)
         while True:

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components, maximum_bipartite_matchin
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import checked_shapes
-from brickwork.theory.geometry.arguments import require_triangle_free
+from brickwork.theory.geometry.triangle_free.triples import require_triangle_free
 
 # This many pairs, in both directions and as a sparse matrix, take about two gigabytes.
 MOST_PAIRS = 2 * 10**7

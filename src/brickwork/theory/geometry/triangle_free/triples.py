@@ -6,6 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from brickwork.model.arrays import Ints
+from brickwork.model.errors import InputError
+from brickwork.model.shapes import Shapes
+from brickwork.theory.geometry.arguments import described, require_segments
 
 OPENS, ASKS, CLOSES = range(3)  # the order of a sweep's events at one place: segments are closed
 
@@ -59,3 +62,13 @@ def first_crossing(y: Ints, left: Ints, right: Ints, vertical: Ints, check: Call
             elif place < len(active) and active[place] <= high:
                 return [active[place], height]
     return []
+
+
+def require_triangle_free(shapes: Shapes, check: Callable[[], None] = lambda: None) -> None:
+    require_segments(shapes)
+    rows = three_through_a_point(shapes.ranks().astype(np.int64), check)
+    if rows:
+        first, second, third = (described(shapes, row) for row in rows)
+        raise InputError(
+            f"three segments share a point, so the input is not triangle-free: {first}, {second} and {third}"
+        )

@@ -1,0 +1,1 @@
+"""Allocation tables: the best option for each customer, within budgets."""

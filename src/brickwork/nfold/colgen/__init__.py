@@ -1,0 +1,1 @@
+"""Column generation: the pool, the restricted master and the Lagrangian bound."""

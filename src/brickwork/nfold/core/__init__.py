@@ -1,0 +1,1 @@
+"""The search among the moves that the gap can pay for."""

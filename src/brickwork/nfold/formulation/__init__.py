@@ -1,0 +1,1 @@
+"""The Dantzig-Wolfe reformulation: bricks and linking rows. It stays fixed during a solve."""

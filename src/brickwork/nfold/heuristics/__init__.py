@@ -1,0 +1,1 @@
+"""Ways to good solutions, which prove nothing."""

@@ -1,0 +1,1 @@
+"""The pricing problems: one pricer for each kind of brick, behind one protocol."""

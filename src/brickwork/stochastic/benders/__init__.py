@@ -1,0 +1,1 @@
+"""Benders decomposition, or the L-shaped method: the master and its cuts."""

@@ -1,0 +1,1 @@
+"""Ways to finish a box of first stages without further branching."""

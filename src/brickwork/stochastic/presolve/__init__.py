@@ -1,0 +1,1 @@
+"""Restates a stochastic program before it is decomposed."""

@@ -1,0 +1,157 @@
+"""A program arranged by its scenario tree: the first stage, then a block for each subtree below it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from brickwork.model.arrays import Floats, Ints
+from brickwork.model.program import Program
+from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.model.segments import owners
+
+
+@dataclass(frozen=True, eq=False)
+class StagedProgram:
+    """Node `k` has the columns from `columns[k]` and the rows from `rows[k]` on. Node 0 is the first stage.
+
+    The nodes of a block are consecutive, and parents come before their children. It holds only
+    arrays, so that it can be sent to another machine.
+    """
+
+    program: Program
+    parent: Ints
+    columns: Ints
+    rows: Ints
+
+    @property
+    def first_columns(self) -> int:
+        return int(self.columns[1])
+
+    @property
+    def block_nodes(self) -> Ints:
+        """Where each block's nodes start, and where the last one's end."""
+        return np.append(np.flatnonzero(self.parent == 0), len(self.parent))
+
+    @property
+    def blocks(self) -> int:
+        return int(np.count_nonzero(self.parent == 0))
+
+    @property
+    def integer_recourse(self) -> bool:
+        return bool(self.program.integer[self.first_columns :].any())
+
+    def first_stage(self) -> Program:
+        return _part(self.program, 0, self.rows[1], self.first_columns, 0, 0)
+
+    def scenarios(self, begin: int, end: int) -> "StagedProgram":
+        """The nodes of some consecutive blocks, below a first stage without rows or costs."""
+        width, rows, columns = self.first_columns, self.rows[begin : end + 1], self.columns[begin : end + 1]
+        program = _part(self.program, rows[0], rows[-1], width, columns[0], columns[-1])
+        program.cost[:width] = 0
+        parent = self.parent[begin:end]
+        return StagedProgram(
+            program,
+            np.append(-1, np.where(parent > 0, parent - begin + 1, 0)),
+            np.append(0, columns - columns[0] + width),
+            np.append(0, rows - rows[0]),
+        )
+
+    def below(self, point: Floats, begin: int, end: int) -> tuple[Program, ScenarioTree]:
+        """The block with these nodes as a program of its own, when the first stage is `point`."""
+        block, width = self.scenarios(begin, end), len(point)
+        whole = block.program
+        tender = whole.matrix[:, :width] @ point
+        program = Program(
+            *(
+                whole.cost[width:],
+                whole.matrix[:, width:],
+                whole.row_lower - tender,
+                whole.row_upper - tender,
+            ),
+            *(whole.lower[width:], whole.upper[width:], whole.integer[width:]),
+        )
+        nodes = (owners(edges[1:]) for edges in (block.columns, block.rows))
+        return program, ScenarioTree(block.parent[1:] - 1, *nodes)
+
+    def split(self, count: int) -> list["StagedProgram"]:
+        """At most `count` parts with about equally many blocks."""
+        cuts = np.unique(np.linspace(0, self.blocks, count + 1).astype(np.int64))
+        return [self.scenarios(begin, end) for begin, end in pairwise(self.block_nodes[cuts].tolist())]
+
+
+def arrange(program: Program, tree: ScenarioTree) -> tuple[StagedProgram, Ints]:
+    """The program in stages, and the program's column at each of its positions."""
+    parent, column_node, row_node = _without_unlinked(program, tree)
+    block = np.arange(len(parent))
+    while (inner := parent[block] > 0).any():
+        block = np.where(inner, parent[block], block)
+    nodes = np.argsort(block, kind="stable")
+    place = _inverse(nodes)
+    (columns, column_starts), (rows, row_starts) = (
+        (np.argsort(node, kind="stable"), np.append(0, np.cumsum(np.bincount(node, minlength=len(nodes)))))
+        for node in (place[column_node], place[row_node])
+    )
+    matrix = program.matrix[rows]
+    matrix = sparse.csr_array((matrix.data, _inverse(columns)[matrix.indices], matrix.indptr), matrix.shape)
+    matrix.sort_indices()
+    arranged = Program(
+        program.cost[columns],
+        matrix,
+        program.row_lower[rows],
+        program.row_upper[rows],
+        program.lower[columns],
+        program.upper[columns],
+        program.integer[columns],
+    )
+    parents = np.append(-1, place[parent[nodes[1:]]]).astype(np.int64)
+    return StagedProgram(arranged, parents, column_starts, row_starts), columns
+
+
+def _without_unlinked(program: Program, tree: ScenarioTree) -> tuple[Ints, Ints, Ints]:
+    """Make a block of the first-stage columns that no scenario sees, if scenarios have integers.
+
+    Such scenarios are searched point by point, and a point should not differ in what they cannot see.
+    """
+    first = tree.column_node == 0
+    unlinked = first.copy()
+    unlinked[program.matrix.indices[np.repeat(tree.row_node > 0, np.diff(program.matrix.indptr))]] = False
+    if not unlinked.any() or not program.integer[~first].any():
+        return tree.parent, tree.column_node, tree.row_node
+    node = len(tree.parent)
+    holds_one = abs(program.matrix) @ unlinked.astype(float) > 0
+    return (
+        np.append(tree.parent, 0),
+        np.where(unlinked, node, tree.column_node),
+        np.where(holds_one, node, tree.row_node),
+    )
+
+
+def _inverse(order: Ints) -> Ints:
+    place = np.empty(len(order), np.int32)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    return place
+
+
+def _part(program: Program, top: int, bottom: int, width: int, left: int, right: int) -> Program:
+    """A range of rows that holds only the first `width` columns and those of another range."""
+
+    def of_columns(values: Floats) -> Floats:
+        return np.concatenate([values[:width], values[left:right]])
+
+    starts = program.matrix.indptr[top : bottom + 1]
+    entries = slice(starts[0], starts[-1])
+    indices = program.matrix.indices[entries]
+    if left > width:
+        indices = np.where(indices < width, indices, indices - (left - width))
+    shape = (int(bottom - top), int(width + right - left))
+    return Program(
+        of_columns(program.cost),
+        sparse.csr_array((program.matrix.data[entries], indices, starts - starts[0]), shape),
+        program.row_lower[top:bottom],
+        program.row_upper[top:bottom],
+        of_columns(program.lower),
+        of_columns(program.upper),
+        np.concatenate([program.integer[:width], program.integer[left:right]]),
+    )

@@ -1,0 +1,1 @@
+"""The scenarios, solved one by one for a given first stage."""
