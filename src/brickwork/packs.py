@@ -15,6 +15,7 @@ from brickwork.model.packing_result import Packing
 from brickwork.model.program import Program
 from brickwork.model.result import Status, relative_gap
 from brickwork.model.shapes import Shapes, checked_shapes
+from brickwork.model.summary import counted
 from brickwork.packing.engine import solve_packing
 from brickwork.packing.scoreboard import offer_rows
 from brickwork.search.settings import Settings
@@ -125,14 +126,15 @@ class _Job:
         self.shift = 1 - math.frexp(heaviest)[1] if method == "auto" and 0 < heaviest < 1 else 0
         gains = np.ldexp(gains, self.shift)
         program = Program(-gains, sparse.csr_array((0, len(shapes))), upper=1, integer=True)
-        self.search = new_search(program, settings, self.began)
+        self.search = new_search(program, settings, self.began, -math.ldexp(1.0, -self.shift))
         self.search.method = "packing" if method == "auto" else method
         self.ceiling = math.fsum(np.sort(gains)[::-1][: shapes.max_count].tolist())
         offer_rows(self.search, np.zeros(0, np.int64))
 
     def run(self) -> Packing:
-        search, sign = self.search, -math.ldexp(1.0, -self.shift)
-        unfinished = supervise(self._work, search, sign, self.settings.progress)
+        search, sign = self.search, self.search.log.scale
+        search.log.note(f"model: {counted(len(self.shapes), 'shape')}")
+        unfinished = supervise(self._work, search, self.settings.progress)
         if self.method == "auto":
             search.raise_bound(-self.ceiling)
         # Read in this order, the claims hold even while the search goes on: it only ever improves.
@@ -141,7 +143,7 @@ class _Job:
         objective = math.fsum(self.shapes.weight[chosen].tolist())
         closed = done and search.best - bound <= search.step / 2
         bound = objective if closed else max(sign * bound + 0.0, objective)
-        return Packing(
+        result = Packing(
             status=Status.OPTIMAL if done and not self._too_many(chosen) else unfinished,
             objective=objective,
             bound=bound,
@@ -151,6 +153,8 @@ class _Job:
             method=search.method,
             note=self.note,
         )
+        search.log.outcome(result)
+        return result
 
     def _work(self) -> None:
         search = self.search

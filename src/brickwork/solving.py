@@ -1,34 +1,39 @@
-"""`solve`: picks an engine by the structure, and falls back to HiGHS."""
+"""`solve`: finds the structure, and races its engine against HiGHS."""
 
-import math
 import os
 from collections.abc import Mapping
-from contextlib import suppress
+from functools import partial
 from time import perf_counter
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from brickwork.engines import engine_for, run_engine
 from brickwork.formats.dec import read_dec
-from brickwork.highs.fallback import solve_with_highs
 from brickwork.highs.run import HighsAnswer
+from brickwork.highs.whole import solve_with_highs
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.derived import minimizing, relaxed
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
-from brickwork.model.result import Result, Status, Structure
+from brickwork.model.result import Result, Structure
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.model.stochastic import StochasticProgram
-from brickwork.nfold.engine import solve_nfold
-from brickwork.nfold.sharded.splitting import solve_in_shards
 from brickwork.search.audit import Audit
+from brickwork.search.race import Race, Side
 from brickwork.search.settings import Settings
 from brickwork.search.start import checked_start
-from brickwork.search.state import Stalled
+from brickwork.search.state import Search
 from brickwork.search.supervision import new_search, supervise
-from brickwork.stochastic.engine import solve_stochastic
 from brickwork.structure.choice import find_structure
 from brickwork.structure.detection import Decomposition
+
+# The engine is alone for some hundred passes over the nonzeros. HiGHS takes longer than that on all but
+# trivial programs, and what the engine proves meanwhile costs no second process.
+LEAST_HEAD_START = 0.04
+HEAD_START_PER_NONZERO = 2e-6
+CLUSTER_HEAD_START = 5.0  # for the workers to take in their shards
+MOST_HEAD_START = 1 / 4  # of the time limit
 
 
 def solve(
@@ -59,7 +64,8 @@ def solve(
     threads
         The default is every core that the process may use.
     method
-        `"auto"` uses the structure that it finds; `"highs"` runs the general solver alone.
+        `"auto"` races the engine for the structure that it finds against HiGHS. `"blocks"` runs that engine
+        alone, which is repeatable, and `"highs"` runs HiGHS alone.
         `"proximity"`, `"enumeration"` and `"parametric"` run the thesis's algorithms as published.
     relax
         Solve the linear relaxation.
@@ -70,7 +76,7 @@ def solve(
     seed
         For random choices. It can change which optimal solution is returned.
     progress
-        Draw the best value, the bound and the gap on standard error.
+        Draw the best value, the bound and the gap on standard error. The logger `brickwork` tells more.
     client
         A `dask.distributed.Client`, whose workers then hold the bricks or scenarios.
 
@@ -147,74 +153,56 @@ class Job:
         self.tree = tree
         self.structure = tree.summary if tree else Structure("none", 1, 0)
         self.highs_answer: HighsAnswer | None = None
-        self.search = new_search(minimizing(program), settings, self.began)
+        self.search = new_search(minimizing(program), settings, self.began, -1.0 if program.maximize else 1.0)
         self.audit = Audit(program, self.search)
+        self.race = Race(self.audit)
+        self.search.log.watched = self.race.claims
         if tree:
             self.audit.first_stage = tree.first_stage
         if start is not None:
             self.audit.begin_with(start)
 
     def run(self) -> Result:
-        unfinished = supervise(self._work, self.search, self.audit.sign, self.settings.progress)
-        if unfinished == Status.APPROXIMATE and self.highs_answer and self.highs_answer.limited:
-            unfinished = Status.TIME_LIMIT  # it was the limit on nodes
-        return self.audit.result(self.structure, unfinished, self.began)
+        self.search.log.model(self.audit.program)
+        unfinished = supervise(self._work, self.search, self.settings.progress)
+        self.race.conclude()
+        result = self.audit.result(self.structure, unfinished, self.began)
+        self.search.log.outcome(result)
+        return result
 
     def _work(self) -> None:
-        search, settings = self.search, self.settings
-        if settings.method not in ("auto", "highs"):
+        method, found = (
+            self.settings.method,
+            None if self.settings.method == "highs" else self._find_structure(),
+        )
+        self.search.check()
+        engine, highs = None, Side("HiGHS", partial(self._run_highs, found), self.audit)
+        if method not in ("auto", "blocks", "highs"):
             from brickwork.theory.methods import solve_as_published
 
-            self._find_structure()
-            solve_as_published(settings.method, search)
-            return
-        if settings.method == "auto":
-            self._use_structure()
-        if not search.done:
-            search.check()
-            self.highs_answer = solve_with_highs(
-                search,
-                node_limit=settings.node_limit,
-                presolve=settings.presolve,
-                options=settings.highs_options,
-            )
+            engine = Side(method, partial(solve_as_published, method), self.audit)
+        elif found and (name := engine_for(found)):
+            engine = Side(f"the {name} engine", partial(run_engine, found, self.settings), self.audit)
+        self.race.run(engine, highs if method == "auto" or not engine else None, self._head_start())
+
+    def _head_start(self) -> float:
+        seconds = LEAST_HEAD_START + HEAD_START_PER_NONZERO * self.search.program.matrix.nnz
+        seconds += CLUSTER_HEAD_START * (self.settings.client is not None)
+        return min(seconds, MOST_HEAD_START * self.settings.seconds) - (perf_counter() - self.began)
 
     def _find_structure(self) -> Decomposition | ScenarioTree:
-        found = find_structure(self.search.program, self.row_blocks, self.tree)
+        found = find_structure(self.search.program, self.row_blocks, self.tree, self.search.log.note)
         self.structure = found.summary
         if isinstance(found, ScenarioTree):
             self.audit.first_stage = found.first_stage
         return found
 
-    def _use_structure(self) -> None:
-        search, found = self.search, self._find_structure()
-        if self.structure.kind == "none":
-            return
-        search.check()
-        known = search.best
-        with suppress(Stalled):
-            if self.settings.client is not None:
-                self._run_on_cluster(found)
-            elif isinstance(found, ScenarioTree):
-                solve_stochastic(found, search)
-            else:
-                solve_nfold(found, search)
-        search.check()
-        if not self.audit.passes():
-            self.audit.start_over()
-        elif search.best == known and search.bound == -math.inf:
-            search.method = ""
-
-    def _run_on_cluster(self, found: Decomposition | ScenarioTree) -> None:
-        from brickwork.parallel.cluster.host import Cluster
-
-        search = self.search
-        with Cluster(self.settings.client, self.settings.threads, search.check) as host:
-            if isinstance(found, ScenarioTree):
-                solve_stochastic(found, search, host)
-                return
-            with suppress(Stalled):
-                solve_in_shards(found, search, host)
-        if not search.done:  # what the shards leave, the engine may still do on the whole program
-            search.check()
-            solve_nfold(found, search)
+    def _run_highs(self, found: Decomposition | ScenarioTree | None, search: Search) -> None:
+        settings = self.settings
+        self.highs_answer = answer = solve_with_highs(
+            search, node_limit=settings.node_limit, presolve=settings.presolve, options=settings.highs_options
+        )
+        if isinstance(found, Decomposition) and answer.row_prices is not None:
+            search.prices = {row: float(answer.row_prices[row]) for row in found.linking_rows.tolist()}
+        if answer.limited and not (search.stopped or search.done):
+            self.search.workers.stop()  # a limit of the caller's on HiGHS's nodes ends the whole solve

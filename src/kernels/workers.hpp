@@ -1,8 +1,9 @@
-// The threads a kernel may use, and the flag that tells it to stop.
+// The threads a kernel may use, and the flags that tell it to pause or stop.
 #pragma once
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <exception>
 #include <mutex>
 #include <thread>
@@ -14,13 +15,22 @@ struct Stopped : std::exception {
 };
 
 struct Workers {
-    int threads;
-    std::atomic<bool> stopped{false};
+    std::atomic<int> threads;
+    std::atomic<bool> stopped{false}, paused{false};
+    mutable std::atomic<int> resting{0};  // threads that have noticed the pause
 
     explicit Workers(int threads) : threads(std::max(threads, 1)) {}
 
     void check() const {
+        // With the GIL held, nobody could end the pause.
+        if (paused.load(std::memory_order_relaxed) && !PyGILState_Check()) rest();
         if (stopped.load(std::memory_order_relaxed)) throw Stopped();
+    }
+
+    void rest() const {
+        ++resting;
+        while (paused && !stopped) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        --resting;
     }
 
     static i64 chunks(i64 size, i64 chunk_size) { return (size + chunk_size - 1) / chunk_size; }
@@ -33,9 +43,9 @@ struct Workers {
         std::atomic<i64> next{0};
         std::exception_ptr failure;
         std::mutex failure_lock;
-        auto drain = [&] {
+        auto drain = [&](int thread) {
             try {
-                for (i64 chunk; (chunk = next++) < count;) {
+                for (i64 chunk; thread < threads && (chunk = next++) < count;) {
                     check();
                     work(chunk, chunk * chunk_size, std::min(size, (chunk + 1) * chunk_size));
                 }
@@ -47,10 +57,10 @@ struct Workers {
         };
         std::vector<std::thread> others;
         try {
-            for (i64 t = 1; t < std::min<i64>(threads, count); ++t) others.emplace_back(drain);
+            for (i64 t = 1; t < std::min<i64>(threads, count); ++t) others.emplace_back(drain, int(t));
         } catch (const std::exception&) {  // the system has no more threads, and those that run share the work
         }
-        drain();
+        drain(0);
         for (auto& thread : others) thread.join();
         if (failure) std::rethrow_exception(failure);
     }

@@ -142,11 +142,11 @@ def test_infeasible_and_unbounded(through):
 
 @pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 def test_limits_reach_the_solver_and_keep_its_best_solution(through, monkeypatch):
-    def out_of_time(program, **arguments):
-        assert (arguments["time_limit"], arguments["gap"], arguments["threads"]) == (7, 0.25, 3)
+    def out_of_time(program, settings, *_):
+        assert (settings.time_limit, settings.gap, settings.threads) == (7, 0.25, 3)
         return brickwork.solve(program, start=brickwork.solve(program).x, time_limit=0)
 
-    monkeypatch.setattr(plug_in, "solve", out_of_time)
+    monkeypatch.setattr(plug_in, "solve_model", out_of_time)
     seen = through(MIXED, time_limit=7, mip_rel_gap=0.25, threads=3)
     assert (seen.status, seen.objective) == (STATUSES[through][3], pytest.approx(15))
 

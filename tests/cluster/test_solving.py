@@ -89,7 +89,7 @@ def test_a_worker_is_killed_while_bricks_are_priced(client, asked):
 def test_a_worker_is_killed_with_the_solution_of_its_scenarios(client, asked):
     program = random_tree(1, "binary", "mixed", branching=(40, 41))[0]
     alone = solve(program)
-    asked.before["settled_solution"] = killer(client)
+    asked.before["evaluated_solution"] = killer(client)
     result = solve(program, client=client)
     assert not asked.before
     assert (result.status, result.method) == ("optimal", "two-stage")
@@ -160,7 +160,7 @@ def test_clients_that_cannot_be_used(client):
     program = Program([1, 2], [[1, 1]], 1)
     with pytest.raises(InputError, match="Client, not str"):
         solve(program, client="a client")
-    with pytest.raises(InputError, match="only the method auto"):
+    with pytest.raises(InputError, match="only the methods auto and blocks"):
         solve(program, method="highs", client=client)
     client.close()
     with pytest.raises(InputError, match="closed"):

@@ -36,7 +36,7 @@ def drawn(rng):
     if rng.random() < 0.35:
         kinds = rng.choice(FIRST_STAGES), rng.choice(RECOURSES), rng.choice([2, 2, 3])
         program, tree = random_tree(int(rng.integers(2**31)), *kinds, local=rng.random() < 0.3)
-        return program, lambda search, host: solve_stochastic(tree, search, host, insist=True)
+        return program, lambda search, host: solve_stochastic(tree, search, host)
     kinds = [*rng.choice(BRICKS, rng.integers(1, 4))] * 3 + [rng.choice(RARE_BRICKS)] * (rng.random() < 0.1)
     program, rows = made.random_program(
         rng, kinds, rng.integers(3, 13), rng.integers(0, 4), rng.integers(1, 3)
@@ -86,7 +86,7 @@ def claims(program, engine, rng):
         with suppress(Stalled):
             engine(search, host)
 
-    supervise(work, search, 1.0, progress=False)
+    supervise(work, search)
     if math.isfinite(search.best) and not check(program, search.solution(), search.best).accepted:
         return way, math.inf, -math.inf, False  # `solve` would drop all that this engine said
     return way, search.best, search.bound, search.done

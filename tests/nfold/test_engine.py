@@ -11,6 +11,7 @@ import brickwork
 from benchmarks.workloads.programs import generate
 from brickwork import Program
 from brickwork.structure.detection import detect
+from tests.engines import alone
 from tests.nfold import programs as made
 
 
@@ -26,13 +27,13 @@ from tests.nfold import programs as made
     ],
 )
 def test_workloads_reach_their_known_optima(family, optimum, method):
-    result = brickwork.solve(generate(family, 10_000), gap=0)
+    result = alone(generate(family, 10_000), gap=0)
     assert (result.status, result.method) == ("optimal", method)
     assert result.objective == pytest.approx(optimum, abs=1e-6)
 
 
 def test_lot_sizing_ends_within_its_known_interval():
-    result = brickwork.solve(generate("lots", 10_000))
+    result = alone(generate("lots", 10_000))
     assert (result.status, result.method, result.structure.blocks) == ("optimal", "n-fold", 10_000)
     assert result.bound <= 6730230
     assert 6730228.89 <= result.objective <= result.bound * (1 + 1e-6)
@@ -45,7 +46,7 @@ def test_lot_sizing_ends_within_its_known_interval():
 @pytest.mark.parametrize("seed", [2, 3])
 def test_small_workloads_agree_with_highs(family, size, seed):
     program = generate(family, size, seed)
-    assert brickwork.solve(program, gap=0).objective == pytest.approx(made.highs_optimum(program), rel=1e-8)
+    assert alone(program, gap=0).objective == pytest.approx(made.highs_optimum(program), rel=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +63,7 @@ def test_small_workloads_agree_with_highs(family, size, seed):
     ],
 )
 def test_public_instances_are_proved_without_the_fallback(data, name, optimum):
-    result = brickwork.solve(brickwork.read(data / "blocks" / name))
+    result = alone(brickwork.read(data / "blocks" / name))
     assert (result.status, result.method) == ("optimal", "n-fold")
     assert result.objective == pytest.approx(optimum)
 
@@ -70,7 +71,7 @@ def test_public_instances_are_proved_without_the_fallback(data, name, optimum):
 @pytest.mark.parametrize("family", ["coupons3", "plants", "quotas", "regions", "lots"])
 def test_the_answer_does_not_depend_on_the_threads(family):
     program = generate(family, 1_000, seed=4)
-    one, several = (brickwork.solve(program, threads=threads) for threads in (1, 3))
+    one, several = (alone(program, threads=threads) for threads in (1, 3))
     assert one.bound == several.bound
     assert np.array_equal(one.x, several.x)
 
@@ -78,7 +79,7 @@ def test_the_answer_does_not_depend_on_the_threads(family):
 @pytest.mark.parametrize(("family", "rows"), [("coupons3", 3), ("lots", 4), ("uplift", 2)])
 def test_a_relaxation_has_the_prices_of_the_linear_program(family, rows):
     program = generate(family, 300)
-    result = brickwork.solve(program, relax=True)
+    result = alone(program, relax=True)
     equal = program.row_lower == program.row_upper
     oracle = linprog(
         program.cost,
@@ -98,13 +99,13 @@ def test_a_relaxation_has_the_prices_of_the_linear_program(family, rows):
 @pytest.mark.parametrize("family", ["coupons3", "uplift"])
 def test_a_relaxation_splits_at_most_one_brick_for_each_linking_row(family):
     program = generate(family, 2_000)
-    result, found = brickwork.solve(program, relax=True), detect(program)
+    result, found = alone(program, relax=True), detect(program)
     split = np.unique(found.column_blocks[np.abs(result.x - np.rint(result.x)) > 1e-9])
     assert 0 < len(split) <= len(found.linking_rows)
 
 
 def test_a_relaxation_with_large_bricks_still_has_prices():
-    result = brickwork.solve(generate("regions", 300), relax=True)
+    result = alone(generate("regions", 300), relax=True)
     assert result.status == "optimal"
     assert min(result.prices.values()) < 0
 
@@ -122,7 +123,7 @@ def test_rolls_that_were_cut_without_waste_are_put_together_again(seed, turned):
         program = program._with(
             matrix=-program.matrix, row_lower=-program.row_upper, row_upper=-program.row_lower
         )
-    result = brickwork.solve(program)
+    result = alone(program)
     assert (result.status, result.objective, result.method) == ("optimal", 9, "n-fold")
 
 
@@ -131,7 +132,7 @@ def test_parity_makes_many_identical_bricks_infeasible():
     matrix = sparse.vstack([pairs, np.tile([[3, 7]], 500)])
     limits = np.append(np.ones(500), 2501)
     program = Program(np.tile([1, 2], 500), matrix, limits, limits, 0, 1, True)
-    result = brickwork.solve(program)
+    result = alone(program)
     assert (result.status, result.method) == ("infeasible", "n-fold")
 
 
@@ -140,21 +141,21 @@ def test_budgets_that_cannot_be_met_together_are_infeasible():
     linking = detect(program).linking_rows
     lower = program.row_lower.copy()
     lower[linking[0]], program.row_upper[linking[0]] = 5 * program.row_upper[linking[0]], np.inf
-    result = brickwork.solve(program._with(row_lower=lower))
+    result = alone(program._with(row_lower=lower))
     assert (result.status, result.method) == ("infeasible", "n-fold")
 
 
 def test_budget_that_can_be_bought_below_its_worth_is_unbounded():
     entries = np.append(np.arange(2, 42), -1.0)
     cost, upper = np.append(-2.0 * entries[:-1], 1), np.append([np.inf], np.append(np.ones(39), np.inf))
-    result = brickwork.solve(Program(cost, [entries], row_upper=50, upper=upper, integer=True))
+    result = alone(Program(cost, [entries], row_upper=50, upper=upper, integer=True))
     assert (result.status, result.method) == ("unbounded", "n-fold")
 
 
 def test_a_start_that_is_optimal_is_kept():
     program = generate("coupons3", 500)
-    best = brickwork.solve(program)
-    again = brickwork.solve(program, start=best.x)
+    best = alone(program)
+    again = alone(program, start=best.x)
     assert again.status == "optimal"
     assert np.array_equal(again.x, best.x)
 
@@ -169,16 +170,16 @@ def copies_of(cost, rows, lower, upper, column_upper, integer, most):
 
 def test_a_row_that_balances_only_in_decimals_keeps_its_point():
     program = copies_of([-10, 1, 1, 1], [[90.7, -60.3, -30.4, 1]], 0, 0, [1, 1, 1, np.inf], [1, 1, 1, 0], 10)
-    assert brickwork.solve(program).objective == pytest.approx(-225)
+    assert alone(program).objective == pytest.approx(-225)
 
 
 def test_three_printed_thirds_make_one():
-    result = brickwork.solve(copies_of([30, 1, 1], [[0.3333333] * 3], 1, np.inf, [1, 1, 1], [1, 1, 1], 20))
+    result = alone(copies_of([30, 1, 1], [[0.3333333] * 3], 1, np.inf, [1, 1, 1], [1, 1, 1], 20))
     assert (result.status, result.objective) == ("optimal", 450)
 
 
 def test_a_row_of_tiny_entries_still_binds():
-    result = brickwork.solve(copies_of([-1, -1, -1], [[2e-10] * 3], -np.inf, 3e-10, [1, 1, 1], [1, 1, 1], 20))
+    result = alone(copies_of([-1, -1, -1], [[2e-10] * 3], -np.inf, 3e-10, [1, 1, 1], [1, 1, 1], 20))
     assert (result.status, result.objective) == ("optimal", -210)
 
 
@@ -186,7 +187,7 @@ def test_a_row_of_tiny_entries_still_binds():
 def test_far_bounds_cost_the_near_vertices_no_digits(far):
     rows, limits = [[0, 1, -0.86], [1, 1, 0]], ([-np.inf] * 2, [1.03, 7])
     near = copies_of([-1, -10, 1], rows, *limits, [1, far, 1], [1, 0, 0], 10)
-    result = brickwork.solve(near._with(lower=np.tile([0, -far, 0], 20)), gap=0)
+    result = alone(near._with(lower=np.tile([0, -far, 0], 20)), gap=0)
     assert result.objective == pytest.approx(20 * (1 - 18.9) - 155, abs=1e-9)
     assert result.bound == pytest.approx(result.objective, abs=1e-6)
 

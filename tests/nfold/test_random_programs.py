@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from brickwork.highs.fallback import solve_with_highs
+from brickwork.highs.whole import solve_with_highs
 from brickwork.structure.detection import detect
 from tests.nfold import programs as made
 

@@ -11,11 +11,11 @@ from benchmarks.workloads.programs import generate
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic import prospects
 from brickwork.stochastic.engine import solve_stochastic
 from brickwork.stochastic.enumeration import points, tables
 from brickwork.stochastic.subproblems import evaluation
 from brickwork.structure.choice import find_structure
+from tests.engines import alone
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
 # Those that the engine always finishes. In the others, the scenarios' cost jumps.
@@ -83,7 +83,6 @@ def test_random_trees_by_many_tables(stages):
 @pytest.mark.parametrize("stages", [2, 3])
 def test_blocks_that_are_solved_apart(stages, monkeypatch):
     monkeypatch.setattr(evaluation, "NODE_LIMITS", (1,))
-    monkeypatch.setattr(prospects, "MANY_BLOCKS", 2)
     for seed in SEEDS:
         program, tree, value = case(seed, "binary", "mixed", stages)
         assert_proves(by_engine(program, tree), value)
@@ -101,11 +100,10 @@ def test_blocks_that_are_large_enough_to_shrink(monkeypatch):
 @pytest.mark.parametrize("recourse", ["integer", "mixed"])
 @pytest.mark.parametrize("first", ["continuous", "mixed"])
 def test_costs_that_jump_get_true_bounds(first, recourse, monkeypatch):
-    monkeypatch.setattr(prospects, "boxes_worth_trying", lambda *_: 25)
     finished = 0
     for seed in SEEDS:
         program, tree, value = case(seed, first, recourse, 2)
-        search = by_engine(program, tree, gap=1e-6, insist=False)
+        search = by_engine(program, tree, gap=1e-6, seconds=0.3)
         slack = 1e-6 * (1 + abs(value)) if value < math.inf else 0
         assert search.bound - slack <= value <= search.best + slack
         finished += search.done
@@ -132,7 +130,7 @@ def test_the_random_trees_include_infeasible_ones():
 
 @pytest.mark.parametrize(("family", "value"), [("stock", -33699), ("stages", 91465)])
 def test_shuffled_families(family, value):
-    result = brickwork.solve(generate(family, 200))
+    result = alone(generate(family, 200))
     assert (result.status, result.objective, result.bound) == ("optimal", value, value)
     assert result.method == result.structure.kind
     assert len(result.first_stage) == result.structure.linking
@@ -165,7 +163,7 @@ def test_published_optima(data, stem, value):
 
 
 def test_server_location_with_hard_scenarios(data):
-    result = brickwork.solve(brickwork.read(data / "smps" / "sslp_15_45_5.cor"))
+    result = alone(brickwork.read(data / "smps" / "sslp_15_45_5.cor"))
     assert (result.status, result.method) == ("optimal", "two-stage")
     assert result.objective == pytest.approx(-262.4)
 
@@ -186,13 +184,13 @@ def newsvendor(selling_price, integer):
 def test_an_unbounded_program_goes_to_highs(integer):
     model = newsvendor(5, integer)
     with pytest.raises(Stalled):
-        solve_stochastic(model.tree, Search(model.extensive_form), insist=True)
+        solve_stochastic(model.tree, Search(model.extensive_form))
     assert brickwork.solve(model).status == "unbounded"
 
 
-def test_a_small_linear_program_goes_to_highs_at_once():
-    result = brickwork.solve(newsvendor(1, False))
-    assert (result.method, result.structure.kind) == ("highs", "two-stage")
+def test_a_small_linear_program_is_solved_by_the_engine():
+    result = alone(newsvendor(1, False))
+    assert (result.method, result.structure.kind) == ("two-stage", "two-stage")
     assert result.objective == pytest.approx(-19.5)
 
 
@@ -208,14 +206,13 @@ def test_maximising_with_a_start_and_relaxed():
     model = brickwork.two_stage(core, 1, row_upper={0: [0, 1, 1]}, upper={1: [10, 20, 30]})
     flat = model.extensive_form
     expected = -optimum(flat._with(cost=-flat.cost, offset=-3.0))
-    result = brickwork.solve(model, start={"x0": 4, "x1@2": 2})
+    result = alone(model, start={"x0": 4, "x1@2": 2})
     assert (result.status, result.objective) == ("optimal", pytest.approx(expected))
-    assert brickwork.solve(model, relax=True).objective > expected
+    assert alone(model, relax=True).objective > expected
 
 
 def test_tables_that_may_overrun_the_limit_get_a_solution_first(monkeypatch):
     monkeypatch.setattr(tables.Tables, "may_overrun", lambda *_: True)
-    monkeypatch.setattr(prospects, "boxes_worth_trying", lambda *_: 0)
     program = generate("stock", 200)
-    search = by_engine(program, find_structure(program), insist=False)
-    assert -math.inf < search.bound <= -33699 <= search.best < 0.95 * -33699
+    search = by_engine(program, find_structure(program))
+    assert search.bound <= -33699 == search.best

@@ -5,9 +5,9 @@ import pytest
 
 import brickwork
 from brickwork.search.pseudocosts import Move, PseudoCosts
-from brickwork.stochastic import prospects
 from brickwork.stochastic.benders import master
 from brickwork.stochastic.enumeration import points
+from tests.engines import alone
 from tests.stochastic.trees import by_engine, optimum
 
 
@@ -41,7 +41,7 @@ def test_cuts_come_back_from_the_pool(seed, monkeypatch):
 
 
 def test_a_dozen_scenarios_under_binaries_stay_with_the_engine():
-    result = brickwork.solve(facilities(0, 8, 16, 12))
+    result = alone(facilities(0, 8, 16, 12))
     assert (result.status, result.method) == ("optimal", "two-stage")
 
 
@@ -52,10 +52,3 @@ def test_branching_prefers_the_column_that_has_gained_most():
         costs.learn(Move(0, up, 0.5, 10), 11)
         costs.learn(Move(1, up, 0.5, 10), 20)
     assert costs.choose(point, both) == 1
-
-
-def test_listing_linear_scenarios_counts_towards_the_handover(monkeypatch):
-    monkeypatch.setattr(prospects, "boxes_worth_trying", lambda *_: 2)
-    model = facilities(0, 8, 4, 4)
-    assert not by_engine(model.extensive_form, model.tree, insist=False).done
-    assert brickwork.solve(model).objective == pytest.approx(optimum(model.extensive_form))

@@ -2,11 +2,12 @@
 
 import math
 from contextlib import suppress
+from time import perf_counter
 
 import highspy
 import numpy as np
 
-from brickwork._kernels import Workers
+from brickwork._kernels import Stopped, Workers
 from brickwork.model.checker import check
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
@@ -81,11 +82,11 @@ def optimum(program):
     return highs.getObjectiveValue()
 
 
-def by_engine(program, tree, shards=1, gap=0.0, insist=True, forgetful=False):
+def by_engine(program, tree, shards=1, gap=0.0, seconds=math.inf, forgetful=False):
     """The search after the engine alone has run, with its solution checked."""
-    search = Search(program, gap, workers=Workers(2))
-    with suppress(Stalled):
-        solve_stochastic(tree, search, WatchedHost(shards, forgetful) if shards > 1 else None, insist=insist)
+    search = Search(program, gap, perf_counter() + seconds, Workers(2))
+    with suppress(Stalled, Stopped):
+        solve_stochastic(tree, search, WatchedHost(shards, forgetful) if shards > 1 else None)
     if search.best < math.inf:
         assert check(program, search.solution(), search.best).accepted
     return search

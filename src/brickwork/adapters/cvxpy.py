@@ -1,5 +1,6 @@
 """The solver for CVXPY: `problem.solve(solver=Brickwork())`."""
 
+import sys
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ class Brickwork(ConicSolver):
         program, cache = _program(data), {} if solver_cache is None else solver_cache
         earlier = cache.get(self.name()) if warm_start else None
         guess = earlier if earlier is not None and earlier.shape == program.cost.shape else None
-        result = solve_for_layer(program, arguments, verbose, guess)
+        result = solve_for_layer(program, arguments, [sys.stdout] * bool(verbose), guess)
         cache[self.name()] = result.x
         if verbose:
             print(result)

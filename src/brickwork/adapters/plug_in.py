@@ -1,16 +1,17 @@
 """What the plug-ins for PuLP, Pyomo and CVXPY do alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, TextIO
 
 from numpy.typing import ArrayLike
 
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result
+from brickwork.search.settings import Settings
 from brickwork.search.start import InfeasibleStart, checked_start
-from brickwork.solving import solve
+from brickwork.solving import solve_model
 
 ARGUMENTS = ("gap", "time_limit", "threads", "method", "seed")
 # HiGHS's names work too, so that switching solvers changes one line.
@@ -33,14 +34,14 @@ def solve_arguments(*given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def solve_for_layer(
-    program: Program, arguments: Mapping[str, Any], progress: bool, guess: ArrayLike | None = None
+    program: Program, arguments: Mapping[str, Any], log: Sequence[TextIO], guess: ArrayLike | None = None
 ) -> Result:
     """Solve. A warm start is a hint in these layers, so a `guess` that is not feasible is passed over."""
     start = None
     if guess is not None:
         with suppress(InfeasibleStart):
             start = checked_start(program, guess)
-    return solve(program, **arguments, start=start, progress=progress)
+    return solve_model(program, Settings(**arguments, log=log), False, start, None)
 
 
 def _entries(given: Iterable[Mapping[str, Any]]) -> Iterable[tuple[str, Any]]:

@@ -1,6 +1,7 @@
 """The solver for PuLP: `problem.solve(Brickwork())`."""
 
 import math
+import sys
 from itertools import chain
 from typing import Any
 
@@ -63,7 +64,9 @@ class Brickwork(pulp.LpSolver):
         variables, constraints = lp.variables(), _constraints(lp)
         guess = [variable.varValue or 0 for variable in variables] if options.pop("warmStart", 0) else None
         program = _program(lp, variables, constraints, self.mip)
-        self.result = result = solve_for_layer(program, solve_arguments(own, options), self.msg, guess)
+        self.result = result = solve_for_layer(
+            program, solve_arguments(own, options), [sys.stdout] * bool(self.msg), guess
+        )
         if self.msg:
             print(result)
         _load(result, program, variables, constraints)

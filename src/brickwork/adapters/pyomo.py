@@ -60,7 +60,7 @@ class _Solver(SolverBase):
         program, variables, constraints = compile_model(model)
         timer.stop("compile")
         timer.start("solve")
-        self.result = result = solve_for_layer(program, arguments, bool(config.tee))
+        self.result = result = solve_for_layer(program, arguments, config.tee)
         timer.stop("solve")
         for stream in config.tee:
             print(result, file=stream)

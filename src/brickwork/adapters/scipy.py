@@ -1,6 +1,7 @@
 """`milp`, which takes and returns what `scipy.optimize.milp` does."""
 
 import math
+import sys
 import warnings
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -61,7 +62,7 @@ def milp(
         A `LinearConstraint`, its arguments, or a sequence of either.
     options
         `disp`, `presolve`, `time_limit`, `node_limit` and `mip_rel_gap` (default 1e-4). Others go to HiGHS,
-        with a warning. They, `presolve` and `node_limit` matter only if HiGHS gets the whole program.
+        with a warning. They, `presolve` and `node_limit` steer only HiGHS's side of the race.
 
     Returns
     -------
@@ -82,7 +83,7 @@ def milp(
     settings = _settings(options or {}, is_mip=bool(kinds.any()))
     job = Job(program, settings)
     result = job.run()
-    if settings.progress:
+    if settings.log:
         print(result)
     return _as_scipy(result, job.highs_answer.nodes if job.highs_answer else 0, settings, bool(kinds.any()))
 
@@ -179,7 +180,7 @@ def _settings(options: Mapping[str, Any], is_mip: bool) -> Settings:
         gap=gap if is_mip else 0.0,
         time_limit=usable.get("time_limit"),
         threads=usable.get("threads") or None,
-        progress=bool(usable.get("disp")),
+        log=[sys.stdout] * bool(usable.get("disp")),
         node_limit=usable.get("node_limit"),
         presolve=bool(usable.get("presolve", True)),
         highs_options={name: value for name, value in usable.items() if name in unknown},

@@ -39,10 +39,15 @@ def allocate_on_cluster(partitions: Partitions, request: Request, settings: Sett
         shards = cluster.open([partial(shard_of, part, *shared) for part in parts])
         outline = Outline.of(shards.ask(BrickShard.sketch), *accounts.limits, 0, np.arange(accounts.accounts))
         run = _Run(parts, replace(accounts, owners=outline.bricks), outline, settings)
+        run.search.log.note(
+            f"model: {outline.bricks:,} bricks in {len(parts)} shards, {outline.columns:,} columns"
+        )
         cluster.check = run.search.check
         engine = ShardedEngine(shards, outline, run.search, run.offer)
-        unfinished = supervise(partial(_search, engine), run.search, run.sign, settings.progress)
-    return run.result(unfinished)
+        unfinished = supervise(partial(_search, engine), run.search, settings.progress)
+    result = run.result(unfinished)
+    run.search.log.outcome(result)
+    return result
 
 
 def _search(engine: ShardedEngine) -> None:
@@ -75,7 +80,7 @@ class _Run:
         self.began = perf_counter()
         self.parts, self.accounts = parts, accounts
         self.sign = -1.0 if accounts.request.maximize else 1.0
-        self.search = new_search(outline.miniature, settings, self.began)
+        self.search = new_search(outline.miniature, settings, self.began, self.sign)
         self.search.method = "n-fold" if accounts.accounts else "separable"
         self.best: Solution | None = None
 

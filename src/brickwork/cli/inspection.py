@@ -23,7 +23,7 @@ MOST_NAMED = 5
 # The share of all columns that the first stage and one block may have: two equal scenarios must pass.
 STOCHASTIC_SHARE = 0.7
 
-_IF_STALLED = " If it stalls, HiGHS goes on from its best solution."
+_RACE = " Unless it is done at once, HiGHS runs beside it, and the first proof ends both."
 _SEARCH = "and then searches only the choices that the remaining gap can pay for."
 # For each kind of structure: the engine, and what it does.
 _ENGINES = {
@@ -128,7 +128,7 @@ class Inspection:
                 "Nor were there scenarios, tied by a few columns, for the stochastic engine."
             )
         engine, work = _ENGINES[self.structure.kind]
-        return f"The {engine} engine will run. {work}{_IF_STALLED}"
+        return f"The {engine} engine will run. {work}{_RACE}"
 
 
 def _depth(forest: Forest) -> str:

@@ -45,6 +45,7 @@ def solving_options(output_help: str, time_limit: float | None = None) -> Callab
         click.option("-o", "--output", type=FILE, metavar="FILE", help=output_help),
         json_option,
         click.option("-q", "--quiet", is_flag=True, help="Show no progress."),
+        click.option("--log", is_flag=True, help="Tell the story of the search on standard error."),
     ]
 
     def decorate(command: Command) -> Command:
@@ -55,10 +56,14 @@ def solving_options(output_help: str, time_limit: float | None = None) -> Callab
             threads: int | None,
             seed: int,
             quiet: bool,
+            log: bool,
             **rest: Any,
         ) -> None:
-            progress = not quiet and sys.stderr is not None and sys.stderr.isatty()
-            settings = Settings(gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress)
+            progress = not (quiet or log) and sys.stderr is not None and sys.stderr.isatty()
+            streams = [sys.stderr] if log and sys.stderr is not None else []
+            settings = Settings(
+                gap=gap, time_limit=time_limit, threads=threads, seed=seed, progress=progress, log=streams
+            )
             command(settings=settings, **rest)
 
         return with_options(run, options)

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from brickwork.model.arrays import Flags, Floats, Ints
 
 
+# The first message of a child process.
+READY = "ready"
+
+
 @dataclass(frozen=True)
 class Request:
     """A program that minimises, with its matrix as compressed rows, and how to solve it."""
@@ -60,6 +64,11 @@ class Listener(Protocol):
     def hear_solution(self, x: Floats) -> None: ...
     def hear_bound(self, bound: float) -> None: ...
     def wants_stop(self) -> bool: ...
+    def pause(self) -> None:
+        """Wait for as long as HiGHS is to rest."""
+
+    def new_start(self) -> Floats | None:
+        """A better solution that was found elsewhere since the last call."""
 
 
 _OUTCOMES = {
@@ -74,7 +83,7 @@ _OUTCOMES = {
     HighsModelStatus.kSolutionLimit: Outcome.LIMIT,
     HighsModelStatus.kInterrupt: Outcome.LIMIT,
 }
-_MIP_EVENTS = (cb.kCallbackMipInterrupt, cb.kCallbackMipImprovingSolution)
+_MIP_EVENTS = (cb.kCallbackMipInterrupt, cb.kCallbackMipImprovingSolution, cb.kCallbackMipUserSolution)
 _LP_EVENTS = (cb.kCallbackSimplexInterrupt, cb.kCallbackIpmInterrupt)
 
 
@@ -125,7 +134,8 @@ def _load(highs: highspy.Highs, request: Request) -> HighsStatus:
 def _read_reply(highs: highspy.Highs, is_mip: bool) -> Reply:
     outcome = _OUTCOMES.get(highs.getModelStatus(), Outcome.FAILED)
     info, solution = highs.getInfo(), highs.getSolution()
-    x = np.array(solution.col_value) if solution.value_valid else None
+    claimed = outcome is Outcome.OPTIMAL or info.primal_solution_status == highspy.kSolutionStatusFeasible
+    x = np.array(solution.col_value) if solution.value_valid and claimed else None
     if is_mip:
         has_bound = info.valid and info.mip_node_count >= 0 and outcome in (Outcome.OPTIMAL, Outcome.LIMIT)
         bound = info.mip_dual_bound if has_bound else -math.inf
@@ -152,14 +162,19 @@ class _Relay:
         answer: cb.HighsCallbackInput,
         attachment: object,
     ) -> None:
-        is_solution = int(event) == int(cb.kCallbackMipImprovingSolution)
+        is_solution = int(event) in (int(cb.kCallbackMipImprovingSolution), int(cb.kCallbackMipUserSolution))
         try:
+            if int(event) == int(cb.kCallbackMipUserSolution):
+                if (start := self.listener.new_start()) is not None:
+                    answer.setSolution(start)
+                return
             if is_solution:
                 self.listener.hear_solution(np.array(news.mip_solution))
                 return
             if int(event) == int(cb.kCallbackMipInterrupt) and self.bound < news.mip_dual_bound:
                 self.bound = news.mip_dual_bound
                 self.listener.hear_bound(self.bound)
+            self.listener.pause()
             stop = self.listener.wants_stop()
         except BaseException as failure:
             self.failure, stop = self.failure or failure, True

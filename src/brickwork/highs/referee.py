@@ -22,6 +22,7 @@ class Goal:
     until: Callable[[], bool] | None
     on_solution: Callable[[float, Floats], None] | None
     on_bound: Callable[[float], None] | None
+    shares_solutions: bool  # whether the search's incumbent is one of this program, and may change meanwhile
 
 
 @dataclass
@@ -35,6 +36,7 @@ class Referee:
     objective: float = math.inf
     bound: float = -math.inf
     rejected: Floats | None = field(default=None, repr=False)  # the last solution, if it failed the check
+    misled: bool = False  # whether a solution failed it even as HiGHS gave it, and none has passed since
 
     def consider(self, x: Floats) -> bool:
         """Keep a solution of the source if it is wanted, and tell whether it is feasible."""
@@ -47,7 +49,7 @@ class Referee:
 
     def prove(self, bound: float) -> None:
         bound = min(self.translation.trusted(bound), self.goal.cutoff, self.objective)
-        if self.translation.faithful and bound > self.bound:
+        if self.translation.faithful and not self.misled and bound > self.bound:
             self.bound = bound
             if self.goal.on_bound:
                 self.goal.on_bound(bound)
@@ -55,11 +57,24 @@ class Referee:
     def hear_solution(self, x: Floats) -> None:
         if len(x) == len(self.translation.program.cost):
             self.rejected = None if self.consider(self.translation.restrict(x)) else x
+            self.misled = self.rejected is not None and not check(self.translation.program, x).accepted
+            if self.misled and self.goal.shares_solutions:
+                self.bound = self.search.bound = -math.inf
+
+    def new_start(self) -> Floats | None:
+        if not (self.goal.shares_solutions and self.search.best < self.objective):
+            return None
+        self.objective, self.x = self.search.incumbent()
+        return None if self.x is None else self.translation.extend(self.x)
 
     def hear_bound(self, bound: float) -> None:
         # A bound at the cutoff says that there is no solution, which must wait to be confirmed.
         if (bound := bound / self.translation.cost_scale) < self.goal.cutoff:
             self.prove(bound)
+
+    def pause(self) -> None:
+        if self.search.workers.paused:
+            self.search.workers.rest()
 
     def wants_stop(self) -> bool:
         if self.search.stopped or self.objective <= self.goal.enough:

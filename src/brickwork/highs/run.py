@@ -22,9 +22,9 @@ from brickwork.search.rays import is_improving_ray, ray_program
 from brickwork.search.state import Search
 
 # From this size on HiGHS goes seconds without looking at the clock, and a new process costs little beside it.
-CHILD_NONZEROS = 100_000
+CHILD_NONZEROS = 20_000
 # On a linear program it looks at every iteration, and only its presolve goes without.
-LINEAR_FACTOR = 4
+LINEAR_FACTOR = 20
 # Below this size the feasibility-jump heuristic is much of a call's time.
 JUMP_NONZEROS = 5_000
 LARGEST_OPTION = 2**31 - 1
@@ -83,12 +83,14 @@ def run_highs(
     on_solution: Callable[[float, Floats], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
     until: Callable[[], bool] | None = None,
+    shares_solutions: bool = False,
 ) -> HighsAnswer:
     """Minimise `program`. Of `search`, only the deadline, stop flag, threads and seed are used.
 
     Only solutions below `cutoff` are wanted. The run ends early, without raising, at a solution of value
     at most `enough`, when `until()` holds, and when the search is stopped. `options` go to HiGHS as they
     are. With `presolve`, a finding that there is no solution (below the cutoff) takes a second call.
+    With `shares_solutions`, the program is the search's own, and HiGHS is given its later incumbents.
     """
     goal = Goal(
         relative_gap=relative_gap,
@@ -98,6 +100,7 @@ def run_highs(
         until=until,
         on_solution=on_solution,
         on_bound=on_bound,
+        shares_solutions=shares_solutions,
     )
     translation = translate(program, fine=relative_gap < DEFAULT_GAP / 10 and absolute_gap < HIGHS_NOISE)
     if translation is None or not len(program.cost):
@@ -237,7 +240,9 @@ class _Run:
             options,
             start if is_mip else None,
         )
-        return (call_in_child if large else call_here)(request, self.referee)
+        if large or (self.search.racing and self.referee.goal.shares_solutions):
+            return call_in_child(request, self.referee, self.search.workers)
+        return call_here(request, self.referee)
 
     def mip_options(self) -> Options:
         goal, scale = self.referee.goal, self.translation.cost_scale

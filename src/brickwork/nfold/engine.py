@@ -32,7 +32,6 @@ def solve_nfold(decomposition: Decomposition, search: Search, passes: int = MOST
             return _solve_as_given(decomposition, search)
         inner = SubstitutedSearch(substitution, search)
         solve_nfold(simpler, inner, passes - 1)
-        search.method = inner.method
         if inner.prices:
             search.prices = substitution.restored_prices(inner.prices, decomposition.linking_rows)
     except MemoryError:
@@ -49,8 +48,9 @@ def _carried_over(decomposition: Decomposition, substitution: Substitution) -> D
 
 
 def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
+    search.method = search.method or decomposition.kind
+    search.phase("listing and pricing the bricks")
     pool = _pool_of(decomposition, search)
-    search.method = decomposition.kind
     if pool.lacks_a_point or pool.linking.crossed:
         search.raise_bound(math.inf)
         return
@@ -66,6 +66,7 @@ def _solve(pool: ColumnPool) -> None:
     if not search.program.integer.any():
         offer(master.choice, pool)
     elif master.dual.bound > -math.inf:
+        search.phase("searching cores")
         cores = Cores(pool, master.dual, master.choice)
         search_cores(cores, master)
         if not search.done:
@@ -75,6 +76,7 @@ def _solve(pool: ColumnPool) -> None:
 def _relax(pool: ColumnPool) -> RestrictedMaster:
     """The best prices. Without linking rows, that solves the program, once each brick has had its nodes."""
     while True:
+        pool.search.phase("column generation")
         master = start_master(pool)
         master.optimise()
         pool.search.prices = pool.linking.by_row(master.dual.prices)

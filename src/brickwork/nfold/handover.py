@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brickwork.highs.fallback import solve_with_highs
+from brickwork.highs.whole import solve_with_highs
 from brickwork.model.program import Program
 from brickwork.model.segments import positions
 from brickwork.nfold.colgen.lagrangian import LagrangianBound

@@ -14,10 +14,11 @@ from brickwork.search.state import Search
 
 
 @dataclass(frozen=True)
-class _Checked:
+class Checked:
     value: float  # as the search has it
     objective: float  # recomputed, in the program's own sense
     x: Floats
+    finder: str = ""
 
 
 class Audit:
@@ -27,35 +28,33 @@ class Audit:
         self.program = program
         self.search = search
         self.sign = -1.0 if program.maximize else 1.0
-        self.checked: _Checked | None = None
+        self.checked: Checked | None = None
         self.first_stage: Ints = np.zeros(0, np.int64)  # the columns that the result names
 
     def begin_with(self, x: Floats) -> None:
         """Offer the search a solution that is known to be feasible."""
         objective = check(self.program, x).objective
-        self.checked = _Checked(self.sign * objective, objective, x)
-        self.search.offer(self.checked.value, lambda: x)
+        self.adopt(Checked(self.sign * objective, objective, x))
+
+    def adopt(self, checked: Checked | None) -> None:
+        """Offer the search a solution that has passed its check elsewhere."""
+        if checked and (self.checked is None or checked.value < self.checked.value):
+            self.checked = checked
+            self.search.offer(checked.value, lambda: checked.x, checked.finder)
 
     def passes(self) -> bool:
         """Whether the incumbent, if there is one, is feasible and has the value that the search believes."""
-        while True:
-            value = self.search.best
-            if math.isinf(value) or (self.checked and self.checked.value == value):
-                return True
-            x = self.search.solution()
-            if x is not None and value == self.search.best:  # else work that was left behind has moved on
-                break
+        if self.checked and self.checked.value == self.search.best:
+            return True
+        finder, (value, x) = self.search.claims()[0].method, self.search.incumbent()
+        if x is None:
+            return True
+        if x.shape != self.program.cost.shape:
+            return False
         verdict = check(self.program, x, self.sign * value)
         if verdict.accepted:
-            self.checked = _Checked(value, verdict.objective, x)
+            self.checked = Checked(value, verdict.objective, x, finder)
         return verdict.accepted
-
-    def start_over(self) -> None:
-        """Believe nothing that an engine has claimed, and return to the last solution that passed."""
-        self.search.forget()
-        self.search.method, self.search.prices = "", {}
-        if checked := self.checked:
-            self.search.offer(checked.value, lambda: checked.x)
 
     def result(self, structure: Structure, unfinished: Status, began: float) -> Result:
         """The result so far. Its status is `unfinished` unless the search is done."""

@@ -5,7 +5,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Self
 
 from brickwork.model.result import relative_gap
-from brickwork.search.state import Search
+from brickwork.search.log import Log
 
 if TYPE_CHECKING:
     from rich.live import Live
@@ -17,9 +17,8 @@ LOG_SECONDS = 1.0
 class Progress:
     """Draws only if `wanted`, and only from the first tick on: a quick solve never loads Rich."""
 
-    def __init__(self, search: Search, scale: float, wanted: bool) -> None:
-        self.search = search
-        self.scale = scale
+    def __init__(self, log: Log, wanted: bool) -> None:
+        self.log = log
         self.wanted = wanted
         self.began = perf_counter()
         self.logged = -math.inf
@@ -44,12 +43,14 @@ class Progress:
             self.live.console.print(self.line(seconds), soft_wrap=True)
 
     def line(self, seconds: float) -> str:
-        best, bound = self.search.best, min(self.search.bound, self.search.best)
+        assert self.log.watched
+        solution, proof = self.log.watched()
+        best, bound = solution.value, min(proof.value, solution.value)
         gap = f"{100 * relative_gap(best, bound):.3g}%" if math.isfinite(best - bound) else "-"
         values = (
-            f"{self.scale * value + 0.0:.10g}" if math.isfinite(value) else "-" for value in (best, bound)
+            f"{self.log.scale * value + 0.0:.10g}" if math.isfinite(value) else "-" for value in (best, bound)
         )
-        return "{:.1f} s  best {}  bound {}  gap {}  {}".format(seconds, *values, gap, self.search.method)
+        return "{:.1f} s  best {}  bound {}  gap {}  {}".format(seconds, *values, gap, proof.method)
 
 
 def _open_display() -> "Live":

@@ -3,15 +3,15 @@
 import math
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, TextIO
 
 from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
 
-METHODS = ("auto", "highs", "proximity", "enumeration", "parametric")
+METHODS = ("auto", "blocks", "highs", "proximity", "enumeration", "parametric")
 # More threads than this only exhaust the system.
 MOST_THREADS = 1024
 
@@ -26,6 +26,7 @@ class Settings:
     method: str = "auto"
     seed: int = 0
     progress: bool = False
+    log: Sequence[TextIO] = ()  # beside the logger
     client: Any = None  # of a Dask cluster
     node_limit: int | None = None
     presolve: bool = True
@@ -43,8 +44,8 @@ class Settings:
             raise InputError(f"the method must be one of {', '.join(METHODS)}, not {self.method!r}")
         if self.client is not None:
             _check_client(self.client)
-            if self.method != "auto":
-                raise InputError(f"only the method auto runs on a cluster, not {self.method}")
+            if self.method not in ("auto", "blocks"):
+                raise InputError(f"only the methods auto and blocks run on a cluster, not {self.method}")
 
     @property
     def seconds(self) -> float:

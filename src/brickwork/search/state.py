@@ -2,23 +2,28 @@
 
 import math
 from collections.abc import Callable
+from copy import copy
+from threading import Lock
 from time import perf_counter
+from typing import Self
 
 from brickwork._kernels import Stopped, Workers
 from brickwork.model.arrays import Floats
 from brickwork.model.granularity import granularity
 from brickwork.model.program import Program
 from brickwork.model.tolerances import DEFAULT_GAP, ROUNDING, SMALLEST_GAP, ZERO_DISTANCE
+from brickwork.search.log import Claim, Log
 
 
 class Stalled(Exception):
-    """An engine can do no more for this program, and HiGHS takes over. The message says why."""
+    """An engine can do no more for this program. The message says why."""
 
 
 class Search:
     """The state of one solve of a program that minimises. Values include the objective's constant.
 
     `bound` is `inf` once the program is proved infeasible, and `best` is `-inf` once it is proved unbounded.
+    In a race, another thread may offer a better solution at any time.
     """
 
     def __init__(
@@ -28,15 +33,20 @@ class Search:
         deadline: float = math.inf,
         workers: Workers | None = None,
         seed: int = 0,
+        log: Log | None = None,
     ) -> None:
         self.program = program
         self.deadline = deadline  # on the clock of `perf_counter`
         self.workers = workers or Workers(1)
         self.seed = seed
+        self.log = log or Log()
         self.method = ""
+        self.racing = False  # whether another solver works beside this search, and may pause or end it
         self.prices: dict[int, float] = {}  # by row of the program
         self.bound = -math.inf
         self._incumbent: tuple[float, Callable[[], Floats] | None] = (math.inf, None)
+        self._finder, self._found_at, self._proved_at = "", -math.inf, -math.inf
+        self._offers = Lock()
         self.origin = program.offset  # the objective takes only the values origin + k * step
         self.step = objective_step(program)  # 0 when it can take any value
         whole = self.step > 0 and self.step.is_integer()
@@ -47,18 +57,36 @@ class Search:
         """A search of another program, which stops when this one does."""
         return Search(program, None, self.deadline, self.workers, self.seed)
 
+    def fresh(self) -> Self:
+        """A search of the same program that knows nothing yet, and has threads of its own."""
+        other = copy(self)
+        other.workers, other.prices, other._offers = Workers(self.workers.threads), {}, Lock()
+        other.forget()
+        return other
+
+    def phase(self, name: str) -> None:
+        self.log.phase(f"{self.method}: {name}")
+
+    def claims(self) -> tuple[Claim, Claim]:
+        return Claim(self.best, self._finder, self._found_at), Claim(self.bound, self.method, self._proved_at)
+
     @property
     def best(self) -> float:
         return self._incumbent[0]
 
-    def solution(self) -> Floats | None:
-        build = self._incumbent[1]
-        return build() if build else None
+    def incumbent(self) -> tuple[float, Floats | None]:
+        value, build = self._incumbent
+        return value, build() if build else None
 
-    def offer(self, value: float, build: Callable[[], Floats]) -> None:
+    def solution(self) -> Floats | None:
+        return self.incumbent()[1]
+
+    def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
         """Keep a feasible solution if it is the best. It is built only when someone asks for it."""
-        if value < self.best:
-            self._incumbent = (value, build)
+        with self._offers:
+            if value < self.best:
+                self._finder, self._found_at = self.method if finder is None else finder, perf_counter()
+                self._incumbent = (value, build)
 
     def forget(self) -> None:
         """Drop the incumbent and the bound, after a solution failed its check."""
@@ -69,7 +97,8 @@ class Search:
 
     def raise_bound(self, bound: float) -> None:
         """Record that no solution costs less than `bound`, unless the incumbent does."""
-        self.bound = float(max(self.bound, min(self.attainable(bound), self.best)))
+        if (bound := min(self.attainable(bound), self.best)) > self.bound:
+            self.bound, self._proved_at = float(bound), perf_counter()
 
     def attainable(self, bound: float) -> float:
         """The least value from `bound` on that the objective can take."""
@@ -93,9 +122,12 @@ class Search:
 
     @property
     def done(self) -> bool:
-        if math.isinf(self.best):
-            return self.best < 0 or self.bound == math.inf
-        return self.best - self.bound <= max(self.tolerance(self.best), self.step / 2)
+        return self.closes(self.best, self.bound)
+
+    def closes(self, best: float, bound: float) -> bool:
+        if math.isinf(best):
+            return best < 0 or bound == math.inf
+        return best - bound <= max(self.tolerance(best), self.step / 2)
 
     @property
     def seconds_left(self) -> float:
@@ -106,7 +138,9 @@ class Search:
         return self.workers.stopped or self.seconds_left <= 0
 
     def check(self) -> None:
-        """Raise `Stopped` after the time limit or Ctrl-C, as the kernels do."""
+        """Raise `Stopped` after the time limit or Ctrl-C, and wait out a pause, as the kernels do."""
+        if self.workers.paused:
+            self.workers.rest()
         if self.stopped:
             raise Stopped
 

@@ -9,6 +9,8 @@ from threading import enumerate as running_threads
 from brickwork._kernels import Stopped, Workers
 from brickwork.model.program import Program
 from brickwork.model.result import Status
+from brickwork.search.blas import single_threaded_blas
+from brickwork.search.log import Log
 from brickwork.search.progress import Progress
 from brickwork.search.settings import Settings
 from brickwork.search.state import Search
@@ -16,16 +18,18 @@ from brickwork.search.state import Search
 # How often progress is drawn. The end of the work is noticed at once.
 TICK_SECONDS = 0.1
 # What stopped work gets to hand in its last solution. It leaves time to check one within two seconds.
-GRACE_SECONDS = 0.7
+GRACE_SECONDS = 1.2
 # How long the interpreter's exit waits for work that was left behind.
 EXIT_SECONDS = 2.0
 
 
-class _Worker(Thread):
-    def __init__(self, work: Callable[[], None]) -> None:
+class Worker(Thread):
+    """Keeps what its work raises, and sets `news` as well as `ended` at the end."""
+
+    def __init__(self, work: Callable[[], None], news: Event | None = None) -> None:
         super().__init__(name="brickwork-search", daemon=True)
         self.work = work
-        self.ended = Event()
+        self.ended, self.news = Event(), news or Event()
         self.failure: BaseException | None = None
 
     def run(self) -> None:
@@ -37,19 +41,21 @@ class _Worker(Thread):
             self.failure = failure
         finally:
             self.ended.set()
+            self.news.set()
 
 
-def new_search(program: Program, settings: Settings, began: float) -> Search:
+def new_search(program: Program, settings: Settings, began: float, scale: float) -> Search:
+    """Its log and its line of progress show values times `scale`."""
     gap = None if settings.gap is None else float(settings.gap)
-    return Search(program, gap, began + settings.seconds, Workers(settings.thread_count), int(settings.seed))
+    workers, log = Workers(settings.thread_count), Log(settings.log, began, scale)
+    search = Search(program, gap, began + settings.seconds, workers, int(settings.seed), log)
+    log.watched = search.claims
+    return search
 
 
-def supervise(work: Callable[[], None], search: Search, scale: float, progress: bool) -> Status:
-    """Run `work`, and return the status that holds unless the search is done.
-
-    The line of progress shows the search's values times `scale`.
-    """
-    with Progress(search, scale, progress) as line:
+def supervise(work: Callable[[], None], search: Search, progress: bool = False) -> Status:
+    """Run `work`, and return the status that holds unless the search is done."""
+    with single_threaded_blas(), Progress(search.log, progress) as line:
         if _interrupted(work, search, line.tick):
             return Status.INTERRUPTED
     # Work that ends undone before any limit has run out of precision or memory: only its gap is proved.
@@ -58,29 +64,31 @@ def supervise(work: Callable[[], None], search: Search, scale: float, progress: 
 
 def _interrupted(work: Callable[[], None], search: Search, tick: Callable[[], None]) -> bool:
     """Run `work` until it ends, the deadline passes or Ctrl-C is pressed. Tell whether it was Ctrl-C."""
-    worker, interrupted = _Worker(work), False
+    worker, interrupted = Worker(work), False
     try:
         worker.start()
         while not worker.ended.wait(min(TICK_SECONDS, max(search.seconds_left, 0))) and not search.stopped:
+            search.log.tick()
             tick()
     except KeyboardInterrupt:
         interrupted = True
     finally:
         if not worker.ended.is_set():
             search.workers.stop()
-            try:
-                worker.ended.wait(GRACE_SECONDS)
-            except KeyboardInterrupt:
-                interrupted = True
+        try:
+            if worker.ident is not None:
+                worker.join(GRACE_SECONDS)
+        except KeyboardInterrupt:
+            interrupted = True
     if worker.failure:
         raise worker.failure
     return interrupted
 
 
-def work_left_behind() -> list[_Worker]:
+def work_left_behind() -> list[Worker]:
     """The threads whose work has not ended yet."""
     return [
-        thread for thread in running_threads() if isinstance(thread, _Worker) and not thread.ended.is_set()
+        thread for thread in running_threads() if isinstance(thread, Worker) and not thread.ended.is_set()
     ]
 
 

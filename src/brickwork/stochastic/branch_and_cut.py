@@ -44,6 +44,7 @@ class BranchAndCut:
         else:
             small = can_list(whole, self.recourse)
         self.nodes.push(whole if small else self._start(whole))
+        self.search.phase("branch-and-cut over the first stage")
         while self.nodes and not self.search.done:
             self.recourse.spend(1)
             self._explore(self.nodes.pop())
@@ -51,6 +52,7 @@ class BranchAndCut:
 
     def _start(self, whole: Box) -> Box:
         """Solve the relaxation, and round it for a first solution: the optimum is near (Lemma 3.1)."""
+        self.search.phase("Benders cuts for the relaxation")
         exact = not self.integer.any() and not self.recourse.integer
         bound, point = solve_relaxation(whole, self.master, 0.0 if exact else ROUGH_GAP, math.inf)
         known = self.search.best

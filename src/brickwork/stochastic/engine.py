@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
+from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.parallel.shards import Host, LocalHost
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic import prospects
 from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.branch_and_cut import BranchAndCut
@@ -17,36 +16,29 @@ from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.loosening import loosened
 from brickwork.stochastic.staging import arrange
 
+# A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
+SUBTREE_BOXES = 100
 
-def solve_stochastic(
-    tree: ScenarioTree,
-    search: Search,
-    host: Host | None = None,
-    *,
-    insist: bool = False,
-    loosen: bool = True,
-) -> None:
-    """Search boxes of first-stage values, bounded by Benders cuts and finished by tables or lists.
 
-    Raises `Stalled` where it cannot go on and, unless told to `insist`, where HiGHS is likely to be quicker.
-    A subtree of a program that has been loosened must not `loosen` its rows again.
-    """
-    prospects.require_usable(search.program, tree)
-    staged, order = arrange(loosened(search.program) if loosen else search.program, tree)
+def solve_stochastic(tree: ScenarioTree, search: Search, host: Host | None = None) -> None:
+    """Search boxes of first-stage values, bounded by Benders cuts and finished by tables or lists."""
+    _solve(loosened(search.program), tree, search, host, math.inf)
+
+
+def _solve_subtree(tree: ScenarioTree, search: Search) -> None:
+    _solve(search.program, tree, search, None, SUBTREE_BOXES * len(tree.parent))
+
+
+def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | None, boxes: float) -> None:
+    sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
+    if any(((low > high) | (low == math.inf) | (high == -math.inf)).any() for low, high in sides):
+        raise Stalled("some bounds cross, perhaps only within the tolerance")
+    staged, order = arrange(program, tree)
     program, factor = on_grids(staged.program, staged.first_columns)
     staged = replace(staged, program=narrowed(program, search.workers))
-    search.method = search.method or tree.summary.kind
     if (staged.program.lower > staged.program.upper).any():
         search.raise_bound(math.inf)
         return
-    subtrees = partial(solve_stochastic, loosen=False)
-    recourse = Recourse(staged, order, factor, host or LocalHost(search.workers), search, subtrees)
-    tables, whole = Tables(staged, recourse), Box(recourse.first.lower, recourse.first.upper)
-    if prospects.can_cut(staged):
-        if not insist:
-            recourse.boxes_left = prospects.boxes_worth_trying(staged, tables.allowed > 0)
-        BranchAndCut(recourse, tables).run(whole)
-    elif tables.fit(whole, prospects.PATIENCE_WITHOUT_CUTS):
-        search.raise_bound(tables.solve(whole))
-    else:
-        raise Stalled("the scenarios are too large")
+    recourse = Recourse(staged, order, factor, host or LocalHost(search.workers), search, _solve_subtree)
+    recourse.boxes_left = boxes
+    BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))

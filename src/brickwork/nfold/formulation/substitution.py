@@ -86,23 +86,32 @@ class SubstitutedSearch(Search):
     """A search of the substituted program that passes all that it learns on to `outer`."""
 
     def __init__(self, substitution: Substitution, outer: Search) -> None:
-        super().__init__(substitution.program, outer.gap, outer.deadline, outer.workers, outer.seed)
+        super().__init__(
+            substitution.program, outer.gap, outer.deadline, outer.workers, outer.seed, outer.log
+        )
         self._substitution, self._outer = substitution, outer
-        self.gap = outer.gap
-        if (x := outer.solution()) is not None:
-            x = x.copy()
-            x[substitution.columns] = 0
-            super().offer(outer.best, lambda: x)
+        self.gap, self.method = outer.gap, outer.method
+        self._follow_outer()
 
-    def offer(self, value: float, build: Callable[[], Floats]) -> None:
-        super().offer(value, build)
-        self._outer.offer(value, lambda: self._substitution.restored(build()))
-        self._outer.method = self.method
+    def check(self) -> None:
+        super().check()
+        self._follow_outer()
+
+    def _follow_outer(self) -> None:
+        if self._outer.best < self.best:
+            value, x = self._outer.incumbent()
+            if x is not None:
+                kept = x.copy()
+                kept[self._substitution.columns] = 0
+                super().offer(value, lambda: kept)
+
+    def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
+        super().offer(value, build, finder)
+        self._outer.offer(value, lambda: self._substitution.restored(build()), finder)
 
     def raise_bound(self, bound: float) -> None:
         super().raise_bound(bound)
         self._outer.raise_bound(self.best if self.best - self.bound <= self.step / 2 else self.bound)
-        self._outer.method = self.method
 
     def declare_unbounded(self) -> None:
         super().declare_unbounded()

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from brickwork.highs.fallback import solve_with_highs
+from brickwork.highs.whole import solve_with_highs
 from brickwork.model.arrays import Floats
 from brickwork.model.checker import check
 from brickwork.model.program import Program
@@ -94,7 +94,7 @@ class _Reporting(Search):
         self.report = report
         self.misled = False  # whether the incumbent has failed its check
 
-    def offer(self, value: float, build: Callable[[], Floats]) -> None:
+    def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
         if value < self.best:
             x = build()
             verdict = check(self.program, x, value)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeAlias
 
 import numpy as np
@@ -113,10 +114,9 @@ def _solve_subtree(
     """A bound on `min(optimum, cutoff)`, and the value and columns of a solution below the cutoff."""
     search = Search(program, gap / size, workers=workers)
     search.offer(cutoff, lambda: program.lower)  # never read: only its value is to be beaten
-    try:
-        engine(tree, search)
-    except Stalled:
-        search.check()
+    if len(tree.parent) > FEW_NODES:
+        with suppress(Stalled):
+            engine(tree, search)
     x = search.solution() if search.best < cutoff else None
     value = math.inf if x is None else search.best
     if search.done:

@@ -1,4 +1,6 @@
 import math
+import shutil
+import sys
 from itertools import product
 
 import numpy as np
@@ -115,3 +117,19 @@ def test_a_huge_penalty_that_is_not_paid_leaves_the_proof_alone(penalty):
     program = Program([3, 5, 4, penalty], [[2, 4, 3, 1]], row_lower=6, upper=[1, 1, 1, 9], integer=True)
     result = solve(program)
     assert (result.status, result.objective, result.bound) == ("optimal", 8, 8)
+
+
+def test_a_banner_in_the_child_does_not_garble_its_reply(monkeypatch, tmp_path, recwarn):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome to the cluster')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(highs, "CHILD_NONZEROS", 0)
+    assert solve(Program([10, 13, 7], [[4, 6, 3]], 0, 9, 0, 1, True, True)).objective == 20
+    assert not recwarn
+
+
+@pytest.mark.parametrize("executable", ["", "no/such/python", shutil.which("true") or ""])
+def test_without_a_child_highs_runs_here_with_a_warning(monkeypatch, executable):
+    monkeypatch.setattr(sys, "executable", executable)
+    monkeypatch.setattr(highs, "CHILD_NONZEROS", 0)
+    with pytest.warns(RuntimeWarning, match="HiGHS runs in this process"):
+        assert solve(Program([10, 13, 7], [[4, 6, 3]], 0, 9, 0, 1, True, True)).objective == 20

@@ -1,6 +1,5 @@
-"""Hands the whole search to HiGHS, with what the engines have found so far."""
+"""Has HiGHS carry a search to its end, from the incumbent."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -32,20 +31,15 @@ def solve_with_highs(
     node_limit: int | None = None,
     presolve: bool = True,
     options: Options | None = None,
-    seconds: float = math.inf,
 ) -> HighsAnswer:
-    """Finish the search with HiGHS, as far as the limits, `seconds` and its numerics allow.
+    """Finish the search with HiGHS, as far as the limits and its numerics allow.
 
     `program`, if given, is the search's program with tighter bounds that hold every solution better
     than the incumbent.
     """
-    contributed = search.method and (search.best < math.inf or search.bound > -math.inf)
-    if not search.method.endswith("highs"):
-        search.method = f"{search.method}+highs" if contributed else "highs"
+    search.method = search.method or "highs"
     program = search.program if program is None else _admitting(program, search.solution())
     options = {"threads": min(search.workers.threads, usable_cores()), **(options or {})}
-    if seconds < search.seconds_left:
-        options["time_limit"] = seconds
     nodes = 0
     if len(program.cost) <= TINY_COLUMNS and program.matrix.nnz <= TINY_NONZEROS:
         if _integer_bits(program) <= TINY_BITS:
@@ -94,6 +88,7 @@ def _run(
         on_solution=lambda objective, x: search.offer(objective, lambda: x),
         on_bound=lambda bound: search.raise_bound(bound - highs_noise(bound, search.step)),
         until=lambda: search.done,
+        shares_solutions=program is search.program,
     )
     if answer.unbounded:
         search.declare_unbounded()

@@ -1,0 +1,41 @@
+"""Which engine takes a structure, and how it is run: here, or on a cluster."""
+
+from contextlib import suppress
+
+from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.nfold.engine import solve_nfold
+from brickwork.nfold.sharded.splitting import solve_in_shards
+from brickwork.search.settings import Settings
+from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.engine import solve_stochastic
+from brickwork.structure.detection import Decomposition
+
+
+def engine_for(found: Decomposition | ScenarioTree) -> str | None:
+    if isinstance(found, ScenarioTree):
+        return "stochastic"
+    return None if found.kind == "none" else "n-fold"
+
+
+def run_engine(found: Decomposition | ScenarioTree, settings: Settings, search: Search) -> None:
+    search.method = found.summary.kind
+    if settings.client is not None:
+        _run_on_cluster(found, settings, search)
+    elif isinstance(found, ScenarioTree):
+        solve_stochastic(found, search)
+    else:
+        solve_nfold(found, search)
+
+
+def _run_on_cluster(found: Decomposition | ScenarioTree, settings: Settings, search: Search) -> None:
+    from brickwork.parallel.cluster.host import Cluster
+
+    with Cluster(settings.client, settings.threads, search.check) as host:
+        if isinstance(found, ScenarioTree):
+            solve_stochastic(found, search, host)
+            return
+        with suppress(Stalled):
+            solve_in_shards(found, search, host)
+    if not search.done:  # what the shards leave, the engine may still do on the whole program
+        search.check()
+        solve_nfold(found, search)

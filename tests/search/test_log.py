@@ -1,0 +1,50 @@
+import io
+import re
+from time import perf_counter
+
+import brickwork
+from brickwork import Program, solving
+from brickwork.search.log import Log
+from brickwork.search.state import Search, Stalled
+from tests.conftest import ROOT
+
+
+def test_the_log_tells_the_story_on_standard_error(command):
+    ended = command("solve", ROOT / "examples/offers.lp", "--log", "--json", "--method", "blocks")
+    assert ended.stdout.startswith("{")
+    assert all(re.match(r" *\d+\.\d\d s  \w", line) for line in ended.stderr.splitlines())
+    story = "model: maximize", "structure: n-fold", "column generation", r"solution \d+ by n-fold", "optimal"
+    assert re.search(".*".join(story), ended.stderr, re.DOTALL)
+
+
+def test_allocate_and_pack_have_a_log(command, tmp_path):
+    (tmp_path / "offers.csv").write_text("who,gain\na,5\nb,6\n")
+    (tmp_path / "boxes.csv").write_text("xmin,ymin,xmax,ymax\n0,0,2,1\n1,0,4,1\n")
+    allocated = command("allocate", tmp_path / "offers.csv", "--by", "who", "--maximize", "gain", "--log")
+    assert "solution 11 by" in allocated.stderr
+    assert "solution 1 by packing" in command("pack", tmp_path / "boxes.csv", "--log").stderr
+
+
+def test_the_logger_says_why_an_engine_stopped_and_is_silent_unless_asked(monkeypatch, caplog, capsys):
+    def stalling(*_):
+        raise Stalled("the prices run away")
+
+    monkeypatch.setattr(solving, "run_engine", stalling)
+    program = Program([-10, -13, -7], [[4, 6, 3]], row_upper=9, upper=1, integer=True)
+    brickwork.solve(program)
+    assert (caplog.text, *capsys.readouterr()) == ("", "", "")
+    with caplog.at_level("INFO", "brickwork"):
+        brickwork.solve(program)
+    assert "the n-fold engine stops: the prices run away" in caplog.text
+    assert "solution -20 by highs" in caplog.text
+
+
+def test_a_flood_of_improvements_makes_few_lines():
+    stream, began = io.StringIO(), perf_counter()
+    search = Search(Program([1], [[1]]), log=Log([stream], began))
+    search.log.watched = search.claims
+    for value in range(1000, 0, -1):
+        search.offer(value, list)
+        search.phase("diving")
+        search.log.tick()
+    assert len(stream.getvalue().splitlines()) <= 2 + 3 * (perf_counter() - began)
