@@ -496,10 +496,17 @@ def heaviest_by_tables(
     workers: Workers,
 ) -> tuple[bool, Annotated[NDArray[numpy.int32], dict(shape=(None,))]]: ...
 
-class ScenarioBlocks:
-    """Small scenarios, each with its last basis and solution."""
+class ProgramBatch:
+    """Small programs, each with its last basis and solution."""
 
     def __init__(
+        self,
+        shared: int,
+        tolerances: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+    ) -> None: ...
+    def add(
         self,
         starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
         indices: Annotated[
@@ -508,86 +515,97 @@ class ScenarioBlocks:
         entries: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
+        columns: Annotated[
+            NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    ) -> None:
+        """
+        Program b has the columns from `columns[b]` and the rows from `rows[b]` on. The shared columns come first.
+        """
+
+    def set_data(
+        self,
         cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        lower: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
         row_lower: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
         row_upper: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
-        lower: Annotated[
-            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
-        ],
-        upper: Annotated[
-            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
-        ],
         integer: Annotated[
             NDArray[numpy.bool_], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
-        columns: Annotated[
-            NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)
-        ],
-        rows: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-        workers: Workers,
-    ) -> None: ...
+    ) -> None:
+        """Of all programs' own columns and rows. The arrays are not copied."""
+
     @property
     def pivots(self) -> int: ...
-    def copies(
-        self,
-    ) -> tuple[
-        Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-        Annotated[NDArray[numpy.int64], dict(shape=(None,))],
-    ]:
-        """Where each block's copies start, and each copy's first-stage column."""
-
+    @property
+    def nodes(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+    @property
+    def matrices(self) -> int: ...
     def solution(self) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
-        """For every column of a block, the last solution that `solve` found."""
+        """Each program's last solution."""
 
     def relax(
         self,
-        first: int,
-        last: int,
+        chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        edges: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
         point: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
-        chain: int,
+        follow: bool,
+        keep: bool,
         workers: Workers,
     ) -> tuple[
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
         Annotated[NDArray[numpy.uint8], dict(shape=(None,))],
         Annotated[NDArray[numpy.float64], dict(shape=(None,))],
-        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        tuple[
+            Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+            Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+            Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+        ],
     ]:
         """
-        For each block of a range: whether its relaxation seems feasible at `point`, a constant, and a slope
-        for each copy. At every first stage, they bound its cost from below if so, and are at most 0 if not.
-        If `chain` exceeds 1, runs of at least that many blocks hand their basis on, instead of using their own.
+        A bound on each chosen program's relaxation. For each run between `edges`: whether one is infeasible,
+        and the value at `point` and the slope of a cut, which refutes that one or else bounds the run's cost.
         """
 
     def solve(
         self,
         chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-        lower: Annotated[
-            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
-        ],
-        upper: Annotated[
-            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
-        ],
-        prices: Annotated[
+        point: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
         cutoff: Annotated[
             NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
         ],
-        gap: float,
+        gap: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
         node_limit: int,
+        from_last: bool,
         workers: Workers,
     ) -> tuple[
         Annotated[NDArray[numpy.float64], dict(shape=(None,))],
         Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        tuple[
+            Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+            Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+            Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+        ],
     ]:
         """
-        For each chosen block, with its copies between `lower` and `upper` and paid `prices` (if not empty):
-        a bound on min(optimum, cutoff), and the cost of the best solution found below the cutoff, or inf.
+        For each chosen program: a bound on min(optimum, cutoff), the cost of the best solution found or inf,
+        and a ray of its relaxation if that is unbounded.
         """
 
 def tighten_integers(

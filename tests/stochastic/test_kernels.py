@@ -89,9 +89,10 @@ def test_branching_on_assignments_with_overflow(seed):
     blocks = Subproblems(
         StagedProgram(program, np.array([-1, 0]), np.array([0, 0, columns]), np.array([0, 0, rows])), WORKERS
     )
-    true, nowhere = optimum(program), Box(np.zeros(0), np.zeros(0))
+    true = optimum(program)
     for cutoff, nodes in itertools.product((math.inf, true + 1.5, true - 0.5), (3, 10**5)):
-        (bound,), (value,) = blocks.solve(np.array([0]), nowhere, np.array([cutoff]), 1e-9, nodes)
+        found = blocks.batch.solve(np.array([0]), nodes, cutoff=cutoff, gap=1e-9)
+        (bound,), (value,) = found.bound, found.value
         assert bound - 1e-6 <= true <= value + 1e-6
         if nodes > 3:
             assert bound >= min(true, cutoff) - 1e-6
@@ -103,8 +104,8 @@ def test_a_short_search_steps_around_penalties(data):
     staged = arrange(model.extensive_form, model.tree)[0]
     point = np.isin(np.arange(15), [0, 3, 7, 10]).astype(float)
     blocks = Subproblems(staged.split(1)[0], WORKERS)
-    bound, value = blocks.solve(np.arange(5), Box(point, point), np.full(5, np.inf), 1e-9, 100)
-    assert bound.sum() <= value.sum() <= 0.9 * bound.sum()
+    found = blocks.batch.solve(np.arange(5), 100, point, gap=1e-9)
+    assert found.bound.sum() <= found.value.sum() <= 0.9 * found.bound.sum()
 
 
 @pytest.mark.parametrize("first", ["integer", "continuous"])

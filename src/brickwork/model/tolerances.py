@@ -30,6 +30,13 @@ ZERO_DISTANCE = 1e-9
 # The primal and dual tolerance asked of HiGHS on the engines' own small linear programs.
 LP_TOLERANCE = 1e-9
 
+# The native simplex method. Its primal tolerance is ten times that above, so that a feasibility cut always
+# moves the master's point. A solution may miss a row by ten times more, a tenth of what the checker allows.
+SIMPLEX_PRIMAL = 1e-8
+SIMPLEX_DUAL = 1e-10
+SIMPLEX_ROW = 1e-7
+SIMPLEX_INTEGRALITY = 1e-9
+
 # Doubles hold every integer up to the first. Exact sums stay a factor below, to leave room for differences.
 WHOLE_DOUBLES = 2.0**53
 EXACT_INTEGERS = WHOLE_DOUBLES / 8

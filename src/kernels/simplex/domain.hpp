@@ -1,16 +1,13 @@
-// The bounds of one scenario's columns during branch-and-bound, and what follows from them.
+// The bounds of a program's columns during branch-and-bound, and what follows from them.
 #pragma once
 
 #include "simplex/simplex.hpp"
 
-class ScenarioDomain {
+class Domain {
 public:
-    // A tenth of what the checker allows, and ten times the simplex method's tolerance.
-    static constexpr double row_tolerance = 1e-7;
-
     int last = -1;  // the newest change that is in force, which names the present bounds
 
-    ScenarioDomain(const ScenarioBlock& block, ScenarioSimplex& lp) : block_(block), lp_(lp) {}
+    Domain(Simplex& lp, const u8* integer) : matrix_(*lp.matrix), lp_(lp), integer_(integer) {}
 
     size_t changes() const { return changes_.size(); }
 
@@ -39,51 +36,74 @@ public:
 
     // A column cannot move further from its bound than `room` pays for.
     void fix_by_reduced_cost(const std::vector<double>& reduced, double room) {
-        for (int j = 0; j < block_.columns; ++j) {
+        for (int j = 0; j < matrix_.columns; ++j) {
             const double slope = reduced[j], lower = lp_.lower[j], upper = lp_.upper[j];
             if (!(std::abs(slope) * (upper - lower) > room)) continue;
             double reach = room / std::abs(slope) * (1 + 1e-9);
-            if (block_.integer[j]) reach = std::floor(reach);
-            else if (reach > (upper - lower) / 4 || upper - lower < 1e-3) continue;
+            if (integer_[j])
+                reach = std::floor(reach);
+            else if (reach > (upper - lower) / 4 || upper - lower < 1e-3)
+                continue;
             if (reach > largest_reach || reach >= upper - lower) continue;
-            if (slope > 0) restrict(j, lower, lower + reach);
-            else restrict(j, upper - reach, upper);
+            if (slope > 0)
+                restrict(j, lower, lower + reach);
+            else
+                restrict(j, upper - reach, upper);
         }
     }
 
     // These tighten the integers of some rows, and return false if a row cannot hold.
     bool propagate_row(int row) {
-        return tighten(row, 1, lp_.upper[block_.columns + row]) && tighten(row, -1, -lp_.lower[block_.columns + row]);
+        return tighten(row, 1, lp_.upper[matrix_.columns + row]) &&
+               tighten(row, -1, -lp_.lower[matrix_.columns + row]);
     }
     bool propagate_column(int column) {
         bool possible = true;
-        block_.by_column.each(column, [&](i32 row, double) { possible = possible && propagate_row(row); });
+        matrix_.by_column.each(column, [&](i32 row, double) { possible = possible && propagate_row(row); });
         return possible;
     }
 
-    // The block without its fixed columns and the rows that they fill. `kept` names each column that is left.
-    ScenarioBlock remainder(std::vector<i32>& kept) const {
-        ScenarioBlock rest;
-        std::vector<i32> place(block_.columns, -1);
-        for (int j = 0; j < block_.columns; ++j) {
-            if (lp_.lower[j] == lp_.upper[j]) continue;
-            place[j] = rest.columns++, kept.push_back(j);
-            rest.cost.push_back(lp_.cost[j]), rest.integer.push_back(block_.integer[j]);
-            rest.lower.push_back(lp_.lower[j]), rest.upper.push_back(lp_.upper[j]);
+    // The program without its fixed columns and the rows that cannot bind.
+    struct Remainder {
+        SparseMatrix matrix;
+        std::vector<i32> kept;
+        std::vector<double> cost, lower, upper;
+        std::vector<u8> integer, status;
+        double offset = 0;
+    };
+
+    Remainder remainder() const {
+        Remainder rest;
+        const int n = matrix_.columns;
+        std::vector<i32> place(n, -1);
+        auto keep = [&](int j, double fixed) {
+            rest.cost.push_back(lp_.cost[j]), rest.status.push_back(lp_.status[j]);
+            rest.lower.push_back(lp_.lower[j] - fixed), rest.upper.push_back(lp_.upper[j] - fixed);
+        };
+        for (int j = 0; j < n; ++j) {
+            if (lp_.lower[j] == lp_.upper[j])
+                rest.offset += lp_.cost[j] * lp_.lower[j];
+            else
+                place[j] = i32(rest.kept.size()), rest.kept.push_back(j), rest.integer.push_back(integer_[j]),
+                keep(j, 0);
         }
-        ScenarioLines& lines = rest.by_row;
-        for (int i = 0; i < block_.rows; ++i) {
-            double fixed = 0;
-            block_.by_row.each(i, [&](i32 j, double entry) {
+        SparseLines lines;
+        for (int i = 0; i < matrix_.rows; ++i) {
+            double fixed = 0, least = 0, most = 0;
+            matrix_.by_row.each(i, [&](i32 j, double entry) {
+                least += entry * (entry > 0 ? lp_.lower : lp_.upper)[j];
+                most += entry * (entry > 0 ? lp_.upper : lp_.lower)[j];
                 if (place[j] < 0) fixed += entry * lp_.lower[j];
-                else lines.index.push_back(place[j]), lines.value.push_back(entry);
             });
-            const double lower = lp_.lower[block_.columns + i] - fixed, upper = lp_.upper[block_.columns + i] - fixed;
-            if (i32(lines.index.size()) == lines.start.back() && lower <= row_tolerance && upper >= -row_tolerance) continue;
-            lines.start.push_back(lines.index.size()), ++rest.rows;
-            rest.lower.push_back(lower), rest.upper.push_back(upper);
+            if (least >= lp_.lower[n + i] - lp_.tolerance.primal &&
+                most <= lp_.upper[n + i] + lp_.tolerance.primal)
+                continue;
+            matrix_.by_row.each(i, [&](i32 j, double entry) {
+                if (place[j] >= 0) lines.add(place[j], entry);
+            });
+            lines.end_line(), keep(n + i, fixed);
         }
-        rest.by_column = lines.transposed(rest.columns);
+        rest.matrix = SparseMatrix(std::move(lines), int(rest.kept.size()));
         return rest;
     }
 
@@ -96,28 +116,31 @@ private:
         double old_lower, old_upper, lower, upper;
     };
 
-    const ScenarioBlock& block_;
-    ScenarioSimplex& lp_;
+    const SparseMatrix& matrix_;
+    Simplex& lp_;
+    const u8* integer_;
     std::vector<Change> changes_;
     std::vector<int> path_;
 
     bool tighten(int row, double sign, double limit) {
         if (std::isinf(limit)) return true;
         double room = limit, size = std::abs(limit);
-        block_.by_row.each(row, [&](i32 j, double entry) {
+        matrix_.by_row.each(row, [&](i32 j, double entry) {
             const double least = sign * entry * (sign * entry > 0 ? lp_.lower[j] : lp_.upper[j]);
             room -= least, size += std::abs(least);
         });
         if (std::isinf(size)) return true;
-        room += row_tolerance + scenario_rounding * size;
+        room += lp_.tolerance.row + lp_.tolerance.rounding * size;
         if (room < 0) return false;
-        block_.by_row.each(row, [&](i32 j, double entry) {
+        matrix_.by_row.each(row, [&](i32 j, double entry) {
             const double lower = lp_.lower[j], upper = lp_.upper[j];
-            if (!block_.integer[j] || std::abs(entry) * (upper - lower) <= room) return;
+            if (!integer_[j] || std::abs(entry) * (upper - lower) <= room) return;
             const double reach = std::floor(room / std::abs(entry));
             if (reach > largest_reach) return;
-            if (sign * entry > 0) restrict(j, lower, lower + reach);
-            else restrict(j, upper - reach, upper);
+            if (sign * entry > 0)
+                restrict(j, lower, lower + reach);
+            else
+                restrict(j, upper - reach, upper);
         });
         return true;
     }

@@ -1,263 +1,296 @@
-// A dual simplex method with an explicit inverse, for one scenario's few rows.
-// Nothing is believed on its word: bounds come from `DualProof`, and solutions are checked.
+// The dual and the primal simplex method, for programs that are solved again and again from a basis.
+// Nothing is believed on their word: bounds come from `DualProof`, and solutions are checked.
 #pragma once
 
 #include "hashing.hpp"
-#include "simplex/block.hpp"
+#include "simplex/basis.hpp"
 #include "workers.hpp"
 
-class ScenarioSimplex {
+class Simplex : public Basis {
 public:
-    enum Ending { optimal, infeasible, failed };
-    // Ten times the tolerance of the master, so that a feasibility cut always moves its point.
-    static constexpr double primal_tolerance = 1e-8;
+    enum Ending { optimal, infeasible, unbounded, cut_off, failed };
 
-    std::vector<double> cost, lower, upper, x;
-    std::vector<double> ray;  // after `infeasible`: row multipliers that should prove it
-    i64 pivots = 0;
+    // After `infeasible`, row multipliers that should prove it. After `unbounded`, a direction of the
+    // columns.
+    std::vector<double> ray;
 
-    // Takes the block's data. The caller may change costs and bounds before `start`.
-    void load(const ScenarioBlock& block) {
-        block_ = &block, m_ = block.rows, n_ = block.columns;
-        cost = block.cost, lower = block.lower, upper = block.upper;
-        cost.resize(n_ + m_);
-        for (auto* each : {&x, &reduced_, &row_}) each->assign(n_ + m_, 0);
-        for (auto* each : {&ray, &column_, &weight_}) each->resize(m_);
-        touched_.resize(n_ + m_ + 1), choice_.resize(n_ + m_ + 1), touched_count_ = 0;
-    }
-
-    // Keeps the last block's basis, which suits a block with the same matrix. Otherwise as `start`.
-    void follow(bool same_matrix) { same_matrix && age_ <= refactor_after ? price() : start(std::vector(head_)); }
-
-    void start(const std::vector<i32>& basis) { factorize(basis), price(); }
-    const std::vector<i32>& basis() const { return head_; }
-    const double* duals() const { return reduced_.data() + n_; }
-
-    // Goes on from the present basis, under bounds that may have changed.
-    Ending solve(const Workers& workers) {
-        if (age_ > refactor_after) start(std::vector(head_));
+    // Goes on from the present basis, under bounds that may have changed. It may stop once `cutoff` is
+    // proved.
+    Ending solve(const Workers& workers, double cutoff = infinity) {
         for (int round = 0; round < most_rounds; ++round) {
-            const bool perturbed = round % 2;
+            if (round > 0 || stale())
+                factorize(), price();
+            else if (shifted_)
+                price();
+            const bool dual_feasible = flip(false);
             place();
-            if (perturbed) perturb(round);
-            const Ending ending = iterate((20 + 2 * m_) << (round + 2 * perturbed), workers);
-            if (!perturbed && ending != failed && !far_off_) return ending;
-            start(std::vector(head_));
-            if (ending == infeasible && round > 1) return ending;
-            if (ending != failed && !perturbed) return place(), iterate(100 + 10 * m_, workers);
+            if (dual_feasible || !primal_feasible()) {
+                if (!dual_feasible) flip(true), place(), shift();
+                const Ending ending = run_dual(round, cutoff, workers);
+                if (ending == failed || (ending == infeasible && doubtful_ && round == 0)) continue;
+                if (ending != optimal || !shifted_) return ending;
+                price();
+            }
+            const Ending ending = run_primal(round, workers);
+            if (ending == unbounded) return ending;
+            if (ending == optimal && (place(), primal_feasible())) return ending;
         }
         return failed;
     }
 
 private:
-    static constexpr double dual_tolerance = 1e-11, smallest_pivot = 1e-9;
-    // Stands in for a missing bound until the column enters the basis.
-    static constexpr double far = 1e9;
-    static constexpr int refactor_after = 200, most_rounds = 7;
+    static constexpr int most_rounds = 8, selections_before_sorting = 4;
 
-    struct Choice {
+    struct Candidate {
         double ratio, loose_ratio;
         i32 variable;
     };
 
-    const ScenarioBlock* block_ = nullptr;
-    int m_ = 0, n_ = 0, age_ = 0, touched_count_ = 0, choices_ = 0;
-    bool far_off_ = false;  // values have been so large that they need computing afresh
-    std::vector<i32> head_, touched_;
-    std::vector<Choice> choice_;
-    std::vector<u8> basic_, replaceable_;
-    std::vector<double> inverse_, reduced_, row_, column_, weight_;
+    std::vector<Candidate> candidates_;
+    std::vector<i32> flipped_;
+    std::vector<double> devex_;
+    bool doubtful_ = false;  // whether an infeasible row was missed by little
 
-    double* line(int row) { return inverse_.data() + size_t(row) * m_; }
+    i64 iteration_limit(int round) const { return (200 + 20 * i64(m_) + 2 * i64(n_)) * (round + 1); }
 
-    // Four sums, which the processor can work on at once.
-    double dot(const double* a, const double* b) const {
-        double sums[4] = {};
-        int k = 0;
-        for (; k + 4 <= m_; k += 4)
-            for (int lane = 0; lane < 4; ++lane) sums[lane] += a[k + lane] * b[k + lane];
-        for (; k < m_; ++k) sums[0] += a[k] * b[k];
-        return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-    }
-
-    void solve_column(int variable) {
-        if (variable >= n_) {
-            for (int i = 0; i < m_; ++i) column_[i] = -line(i)[variable - n_];
-            return;
-        }
-        std::ranges::fill(column_, 0);
-        block_->by_column.each(variable, [&](i32 row, double entry) {
-            for (int i = 0; i < m_; ++i) column_[i] += entry * line(i)[row];
-        });
-    }
-
-    void exchange(int position, int entering) {
-        double* __restrict const pivot_line = line(position);
-        const double factor = 1 / column_[position];
-        for (int k = 0; k < m_; ++k) pivot_line[k] *= factor;
-        for (int i = 0; i < m_; ++i) {
-            if (i == position || std::abs(column_[i]) < 1e-14) continue;
-            double* __restrict const other = line(i);
-            const double multiple = column_[i];
-            for (int k = 0; k < m_; ++k) other[k] -= multiple * pivot_line[k];
-            weight_[i] = 0;
-        }
-        weight_[position] = 0;
-        basic_[head_[position]] = false, basic_[entering] = true, head_[position] = entering;
-    }
-
-    // The steepest-edge weight, computed only for rows that are candidates to leave.
-    double weight(int position) {
-        if (weight_[position] == 0) weight_[position] = dot(line(position), line(position));
-        return weight_[position];
-    }
-
-    // A column that would make the basis singular stays out.
-    void factorize(const std::vector<i32>& basis) {
-        inverse_.assign(size_t(m_) * m_, 0), basic_.assign(n_ + m_, false), head_.resize(m_), age_ = 0;
-        for (int i = 0; i < m_; ++i) line(i)[i] = -1, head_[i] = n_ + i, basic_[n_ + i] = true, weight_[i] = 1;
-        replaceable_.assign(m_, true);
-        for (i32 variable : basis)
-            if (variable >= n_) replaceable_[variable - n_] = false;
-        for (i32 variable : basis) {
-            if (variable >= n_) continue;
-            solve_column(variable);
-            int best = -1;
-            double largest = smallest_pivot;
-            for (int i = 0; i < m_; ++i)
-                if (replaceable_[i] && std::abs(column_[i]) > largest) best = i, largest = std::abs(column_[i]);
-            if (best >= 0) exchange(best, variable), replaceable_[best] = false;
-        }
-    }
-
-    void price() {
-        std::ranges::copy(cost, reduced_.begin());
-        double* const dual = reduced_.data() + n_;
-        for (int i = 0; i < m_; ++i)
-            if (const double own = cost[head_[i]]; own != 0)
-                for (int k = 0; k < m_; ++k) dual[k] += own * line(i)[k];
-        for (int i = 0; i < m_; ++i)
-            block_->by_row.each(i, [&](i32 column, double entry) { reduced_[column] -= dual[i] * entry; });
-        for (i32 variable : head_) reduced_[variable] = 0;
-    }
-
-    // Puts each nonbasic variable on the bound that its reduced cost asks for; the basic ones follow.
-    void place() {
-        far_off_ = false;
-        std::ranges::fill(column_, 0);
+    // Moves nonbasic variables to the bound that their reduced cost asks for, and tells whether all have it.
+    // Unless `anyway`, it moves none if some lack it, because the basis may then suit the primal method.
+    bool flip(bool anyway) {
+        bool all = true;
+        flipped_.clear();
         for (int j = 0; j < n_ + m_; ++j) {
-            if (basic_[j]) continue;
             const double slope = reduced_[j];
-            double value = slope > 0 ? lower[j] : upper[j];
-            if (std::abs(slope) <= dual_tolerance) value = x[j] >= upper[j] ? upper[j] : lower[j];
-            if (std::isinf(value)) {
-                if (std::abs(slope) > 100 * dual_tolerance) value = std::copysign(far, value), far_off_ = true;
-                else value = std::isfinite(lower[j]) ? lower[j] : std::isfinite(upper[j]) ? upper[j] : 0;
+            if (std::abs(slope) <= tolerance.dual) continue;
+            if (std::isinf(slope > 0 ? lower[j] : upper[j]))
+                all = false;
+            else if (status[j] != (slope > 0 ? at_lower : at_upper))
+                flipped_.push_back(j);
+        }
+        if (all || anyway)
+            for (i32 j : flipped_) status[j] = reduced_[j] > 0 ? at_lower : at_upper;
+        return all;
+    }
+
+    double nudge(int j, u64 salt) const {
+        return (1 + std::abs(cost[j])) * 1e-10 * double(1024 + scramble(u64(j) * 64 + salt) % 1024);
+    }
+
+    // Changes the costs of the variables that would improve without end, until the dual method is done.
+    void shift() {
+        for (int j = 0; j < n_ + m_; ++j)
+            if (status[j] != basic && improves(j))
+                reduced_[j] = x[j] == lower[j] ? nudge(j, 0) : x[j] == upper[j] ? -nudge(j, 0) : 0;
+        shifted_ = true;
+    }
+
+    // Breaks the ties on which the dual method has been circling.
+    void perturb(u64 salt) {
+        for (int j = 0; j < n_ + m_; ++j)
+            if (status[j] != basic && lower[j] < upper[j] && (x[j] == lower[j] || x[j] == upper[j]))
+                reduced_[j] += x[j] == lower[j] ? nudge(j, salt) : -nudge(j, salt);
+        shifted_ = true;
+    }
+
+    // Returns false if the basis had to be repaired, so that the round must start again.
+    bool refresh() {
+        const size_t columns = std::ranges::count_if(head_, [&](i32 j) { return j < n_; });
+        factorize();
+        if (columns != size_t(std::ranges::count_if(head_, [&](i32 j) { return j < n_; }))) return false;
+        if (!shifted_) price();
+        return place(), true;
+    }
+
+    Ending run_dual(int round, double cutoff, const Workers& workers) {
+        double objective = 0;
+        if (cutoff < infinity)
+            for (int j = 0; j < n_; ++j) objective += cost[j] * x[j];
+        int stalled = 0;
+        for (i64 count = iteration_limit(round); count > 0; --count) {
+            if (stale() && !refresh()) return failed;
+            const int position = leaving();
+            if (position < 0) return optimal;
+            if (objective > cutoff && !shifted_) return cut_off;
+            workers.check();
+            const int left = head_[position];
+            const double sign = x[left] > upper[left] ? -1 : 1, goal = sign < 0 ? upper[left] : lower[left];
+            double slope = sign * (goal - x[left]);
+            solve_row(position, sign);
+            const int entering = entering_in_dual(slope);
+            if (entering < 0) {
+                ray = inverse_row_;
+                doubtful_ = factors_.updates() > 0 && slope < 1e-5;
+                return infeasible;
             }
-            x[j] = value;
-            if (j >= n_) column_[j - n_] += value;
-            else if (value != 0) block_->by_column.each(j, [&](i32 i, double entry) { column_[i] -= entry * value; });
+            solve_column(entering);
+            if (!agrees(position, entering, sign)) {
+                if (factors_.updates() == 0 || !refresh()) return failed;
+                continue;
+            }
+            for (i32 j : flipped_)
+                objective +=
+                    reduced_[j] * (status[j] == at_upper ? lower[j] - upper[j] : upper[j] - lower[j]);
+            update_weights(position, entering, sign), apply_flips();
+            const double distance = (x[left] - goal) / column_[position];
+            const double ratio = std::min(reduced_[entering] / row_[entering], 0.0);
+            objective += reduced_[entering] * distance;
+            move(entering, distance);
+            exchange(position, entering, ratio, sign < 0 ? at_upper : at_lower);
+            stalled = ratio < -tolerance.dual ? 0 : stalled + 1;
+            if (stalled > 20 + m_ / 4) perturb(u64(count) % 64), stalled = 0;
         }
-        for (int i = 0; i < m_; ++i) x[head_[i]] = dot(line(i), column_.data());
+        return failed;
     }
 
-    // Breaks the ties on which the method has been circling.
-    void perturb(int round) {
-        for (int j = 0; j < n_ + m_; ++j) {
-            if (basic_[j] || (x[j] != lower[j] && x[j] != upper[j])) continue;
-            const double shift = (1 + std::abs(cost[j])) * 1e-10 * double(1024 + scramble(j * 8 + round) % 1024);
-            reduced_[j] += x[j] == lower[j] ? shift : -shift;
-        }
-    }
-
-    int leaving() {
+    int leaving() const {
         int best = -1;
         double most = 0;
-        for (int i = 0; i < m_; ++i) {
-            const int j = head_[i];
-            const double miss = std::max(lower[j] - x[j], x[j] - upper[j]);
-            if (miss <= primal_tolerance + scenario_rounding * std::abs(x[j])) continue;
-            if (const double score = miss * miss / weight(i); score > most) best = i, most = score;
-        }
+        for (int i = 0; i < m_; ++i)
+            if (const double beyond = miss(head_[i]); beyond * beyond > most * weight_[head_[i]])
+                best = i, most = beyond * beyond / weight_[head_[i]];
         return best;
     }
 
-    // Sets `row_` at the variables of `touched_`, and lists those that can enter.
-    void solve_row(int position, double sign) {
-        double* __restrict row = row_.data();
-        i32* __restrict touched = touched_.data();
-        for (int k = 0; k < touched_count_; ++k) row[touched[k]] = 0;
-        int count = 0;
-        const ScenarioLines& rows = block_->by_row;
-        for (int i = 0; i < m_; ++i) {
-            const double multiple = sign * line(position)[i];
-            if (std::abs(multiple) < 1e-14) continue;
-            row[touched[count++] = n_ + i] = -multiple;
-            for (i32 k = rows.start[i], end = rows.start[i + 1]; k < end; ++k) {
-                const i32 j = rows.index[k];
-                const double sum = row[j] + multiple * rows.value[k];
-                touched[count] = j, count += row[j] == 0;
-                row[j] = sum + 1e-100;  // never 0 again, so that it is listed once
+    // Harris's ratio test with long steps: variables whose whole range is not enough go to `flipped_`.
+    // `slope` is what the row is still missed by.
+    int entering_in_dual(double& slope) {
+        candidates_.clear(), flipped_.clear();
+        for (i32 j : touched()) {
+            const double entry = row_[j];
+            const bool moves = ((entry < -smallest_pivot) & (x[j] < upper[j])) |
+                               ((entry > smallest_pivot) & (x[j] > lower[j]));
+            if (!moves || status[j] == basic) continue;
+            const double inverse = 1 / entry, ratio = std::max(-reduced_[j] * inverse, 0.0);
+            candidates_.push_back({ratio, ratio + tolerance.dual * std::abs(inverse), j});
+        }
+        auto first = candidates_.begin();
+        for (int pass = 0; first != candidates_.end(); ++pass) {
+            if (pass == selections_before_sorting)
+                std::sort(first, candidates_.end(),
+                          [](const Candidate& a, const Candidate& b) { return a.ratio < b.ratio; });
+            double limit = infinity, drop = 0;
+            auto last = first;
+            if (pass >= selections_before_sorting) {
+                for (; last != candidates_.end() && last->ratio <= limit; ++last)
+                    limit = std::min(limit, last->loose_ratio);
+            } else {
+                for (auto each = first; each != candidates_.end(); ++each)
+                    limit = std::min(limit, each->loose_ratio);
+                last = std::partition(first, candidates_.end(),
+                                      [&](const Candidate& each) { return each.ratio <= limit; });
+            }
+            i32 best = first->variable;
+            for (auto each = first; each != last; ++each) {
+                const i32 j = each->variable;
+                drop += std::abs(row_[j]) * (upper[j] - lower[j]);
+                if (std::abs(row_[j]) > std::abs(row_[best])) best = j;
+            }
+            if (drop >= slope - tolerance.primal) return best;
+            for (slope -= drop; first != last; ++first) flipped_.push_back(first->variable);
+        }
+        return -1;
+    }
+
+    void apply_flips() {
+        if (flipped_.empty()) return;
+        std::ranges::fill(spare_, 0);
+        for (i32 j : flipped_) {
+            status[j] = status[j] == at_upper ? at_lower : at_upper;
+            const double value = status[j] == at_upper ? upper[j] : lower[j];
+            add_column(j, value - std::exchange(x[j], value), spare_.data());
+        }
+        factors_.solve(spare_.data());
+        for (int i = 0; i < m_; ++i) x[head_[i]] -= spare_[i];
+    }
+
+    // Dual steepest edge (Forrest and Goldfarb 1992).
+    void update_weights(int position, int entering, double sign) {
+        double own = 0;
+        for (int i = 0; i < m_; ++i) own += inverse_row_[i] * inverse_row_[i];
+        const double inverse = 1 / column_[position];
+        if (place_count_ > 1) {
+            factors_.solve(inverse_row_.data());
+            for (i32 i : places()) {
+                const double ratio = column_[i] * inverse;
+                double& weight = weight_[head_[i]];
+                weight = std::max(weight + ratio * (ratio * own - 2 * sign * inverse_row_[i]), 1e-4);
             }
         }
-        touched_count_ = count, choices_ = 0;
-        for (int k = 0; k < count; ++k) {
-            const i32 j = touched[k];
-            const bool moves = ((row[j] > smallest_pivot) & (x[j] < upper[j])) |
-                               ((row[j] < -smallest_pivot) & (x[j] > lower[j]));
-            choice_[choices_].variable = j, choices_ += moves & !basic_[j];
-        }
-        for (Choice& each : std::span(choice_.data(), choices_)) {
-            const double inverse = 1 / row[each.variable];
-            each.ratio = std::max(reduced_[each.variable] * inverse, 0.0);
-            each.loose_ratio = each.ratio + dual_tolerance * std::abs(inverse);
-        }
+        weight_[entering] = std::max(own * inverse * inverse, 1e-4);
     }
 
-    // Harris's test: the largest pivot among the ratios that are least within the tolerance.
-    int take_choice() {
-        double limit = infinity, largest = 0;
-        for (int k = 0; k < choices_; ++k) limit = std::min(limit, choice_[k].loose_ratio);
-        int best = 0;
-        for (int k = 0; k < choices_; ++k)
-            if (choice_[k].ratio <= limit && std::abs(row_[choice_[k].variable]) > largest)
-                best = k, largest = std::abs(row_[choice_[k].variable]);
-        return std::exchange(choice_[best], choice_[--choices_]).variable;
-    }
-
-    void move(int variable, double distance) {
-        for (int i = 0; i < m_; ++i) x[head_[i]] -= distance * column_[i];
-        x[variable] += distance;
-    }
-
-    Ending iterate(int limit, const Workers& workers) {
-        for (int count = 0; count < limit; ++count) {
-            const int position = leaving();
-            if (position < 0) return optimal;
+    Ending run_primal(int round, const Workers& workers) {
+        devex_.assign(n_ + m_, 1);
+        int stalled = 0;
+        for (i64 count = iteration_limit(round); count > 0; --count) {
+            if (stale() && !refresh()) return failed;
+            const bool circling = stalled > 50 + m_;
+            const int entering = entering_in_primal(circling ? u64(count) : 0);
+            if (entering < 0) return optimal;
             workers.check();
-            const int left = head_[position];
-            const double sign = x[left] > upper[left] ? 1 : -1, goal = sign > 0 ? upper[left] : lower[left];
-            solve_row(position, sign);
-            int entering;
-            while (true) {  // a column whose whole range is not enough flips to its other bound
-                if (choices_ == 0) {
-                    for (int i = 0; i < m_; ++i) ray[i] = sign * line(position)[i];
-                    return infeasible;
-                }
-                entering = take_choice();
-                solve_column(entering);
-                const double end = row_[entering] > 0 ? upper[entering] : lower[entering];
-                if ((end - x[entering]) * row_[entering] >= sign * (x[left] - goal) - primal_tolerance) break;
-                move(entering, end - x[entering]), x[entering] = end;
+            const double direction = reduced_[entering] < 0 ? 1 : -1;
+            solve_column(entering);
+            double distance = upper[entering] - lower[entering];
+            const int position = leaving_in_primal(direction, distance);
+            if (distance == infinity) return keep_ray(entering, direction), unbounded;
+            stalled = distance > tolerance.primal ? 0 : stalled + 1;
+            if (position < 0) {
+                move(entering, direction * distance);
+                status[entering] = direction > 0 ? at_upper : at_lower;
+                x[entering] = direction > 0 ? upper[entering] : lower[entering];
+                continue;
             }
-            const double ratio = std::max(reduced_[entering] / row_[entering], 0.0);
-            if (ratio > 0)
-                for (i32 j : std::span(touched_.data(), touched_count_)) reduced_[j] -= ratio * row_[j];
-            move(entering, (x[left] - goal) / column_[position]), x[left] = goal;
-            exchange(position, entering);
-            for (i32 variable : head_) reduced_[variable] = 0;
-            ++pivots, ++age_;
+            solve_row(position, 1);
+            if (!agrees(position, entering, 1) && factors_.updates() > 0) {
+                if (!refresh()) return failed;
+                continue;
+            }
+            const double pivot = column_[position], reference = devex_[entering] / (pivot * pivot);
+            for (i32 j : touched()) devex_[j] = std::max(devex_[j], row_[j] * row_[j] * reference);
+            devex_[head_[position]] = std::max(reference, 1.0), weight_[entering] = 1;
+            if (reference > 1e8) devex_.assign(n_ + m_, 1);
+            move(entering, direction * distance);
+            exchange(position, entering, reduced_[entering] / pivot,
+                     direction * pivot < 0 ? at_upper : at_lower);
         }
         return failed;
+    }
+
+    // By Devex weights, or with a `salt` at random.
+    int entering_in_primal(u64 salt) {
+        int best = -1;
+        double most = 0;
+        for (int j = 0; j < n_ + m_; ++j) {
+            if (!improves(j)) continue;
+            const double score =
+                salt ? double(1 + scramble(salt * 31 + j) % 1024) : reduced_[j] * reduced_[j] / devex_[j];
+            if (score > most) best = j, most = score;
+        }
+        return work += n_, best;
+    }
+
+    // Harris's ratio test. Returns -1 if the entering variable reaches its own bound first.
+    int leaving_in_primal(double direction, double& distance) const {
+        auto room = [&](i32 i) {
+            const i32 j = head_[i];
+            return std::max(direction * column_[i] > 0 ? x[j] - lower[j] : upper[j] - x[j], 0.0);
+        };
+        double limit = distance, largest = smallest_pivot;
+        for (i32 i : places())
+            if (std::abs(column_[i]) > smallest_pivot)
+                limit = std::min(limit, (room(i) + tolerance.primal / 10) / std::abs(column_[i]));
+        if (limit >= distance) return -1;
+        int best = -1;
+        for (i32 i : places())
+            if (const double size = std::abs(column_[i]); size > largest && room(i) <= limit * size)
+                best = i, largest = size;
+        if (best >= 0) distance = room(best) / largest;
+        return best;
+    }
+
+    void keep_ray(int entering, double direction) {
+        ray.assign(n_ + m_, 0), ray[entering] = direction;
+        for (i32 i : places())
+            if (std::abs(column_[i]) > smallest_pivot) ray[head_[i]] = -direction * column_[i];
+        ray.resize(n_);
     }
 };

@@ -21,9 +21,9 @@ def bound_across_jumps(box: Box, recourse: Recourse, point: Floats) -> float:
     search, first = recourse.search, recourse.first
     gap = search.tolerance(box.bound if math.isfinite(box.bound) else 0.0) / (4 * recourse.blocks)
     bound = box.bound
-    for priced in (True, False):
+    for priced in (point, None):
         search.check()
-        answers = recourse.shards.ask(partial(Shard.bound_box, box=box, gap=gap, priced=priced))
+        answers = recourse.shards.ask(partial(Shard.bound_box, box=box, gap=gap, point=priced))
         if any(answer[0] == math.inf for answer in answers):
             return math.inf
         total = np.sum(answers, axis=0)

@@ -14,7 +14,6 @@ from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic.box import Box
 from brickwork.stochastic.staging import StagedProgram
 from brickwork.stochastic.subproblems.relaxations import Subproblems
 
@@ -55,6 +54,8 @@ class Evaluation:
     def run(self, thorough: bool) -> Floats:
         """A bound on the cost, and the cost of `solution` or `inf`."""
         blocks = self.blocks
+        if (self.bound == math.inf).any():
+            return np.full(2, math.inf)
         limits = NODE_LIMITS if len(self.staged.parent) <= FEW_NODES * blocks.count else NODE_LIMITS[:1]
         pending = np.arange(blocks.count)
         for nodes in (*limits, None) if thorough else limits[:1]:
@@ -69,10 +70,10 @@ class Evaluation:
         return np.array([self.bound.sum(), self.value.sum()])
 
     def solution(self) -> Floats:
-        x, starts = self.blocks.kernel.solution(), self.blocks.columns
+        x, starts = self.blocks.batch.solution(), self.blocks.batch.starts
         for block, own in self.solved_apart.items():
             x[starts[block] : starts[block + 1]] = own
-        return x[starts[0] :]
+        return x
 
     def _open(self, chosen: Ints) -> Ints:
         return chosen[self.value[chosen] > self.bound[chosen] + 2 * self.gap]
@@ -82,7 +83,8 @@ class Evaluation:
         reach = bound[chosen] + (self.limit - bound.sum()) if self.limit < math.inf else math.inf
         cutoff = np.minimum(self.value[chosen], reach)
         if nodes:
-            proved, found = self.blocks.solve(chosen, Box(self.point, self.point), cutoff, self.gap, nodes)
+            optima = self.blocks.batch.solve(chosen, nodes, self.point, cutoff=cutoff, gap=self.gap)
+            proved, found = optima.bound, optima.value
         else:
             proved, found = np.array([self._solve_apart(int(chosen[0]), float(cutoff[0]))]).T
         if (proved >= reach).any():

@@ -14,6 +14,7 @@ from brickwork.model.arrays import Floats
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
+from brickwork.stochastic.subproblems.copies import ScenarioCopies
 from brickwork.stochastic.subproblems.evaluation import NODE_LIMITS, Evaluation, SubtreeEngine
 from brickwork.stochastic.subproblems.relaxations import Relaxed, Subproblems
 
@@ -56,16 +57,19 @@ class Shard:
             Cuts.joined([part.feasibility for part in parts]),
         )
 
-    def bound_box(self, box: Box, gap: float, priced: bool) -> Floats:
+    def bound_box(self, box: Box, gap: float, point: Floats | None) -> Floats:
         """A constant, then a slope, that bound the cost in the box: each block picks its own point there.
 
-        The slope is 0, or that of the last cuts if `priced`.
+        The slope is that of the cuts at `point`, or else 0.
         """
-        blocks = self._blocks
-        cutoff = np.full(blocks.count, np.inf)
-        bounds, _ = blocks.solve(np.arange(blocks.count), box, cutoff, gap, NODE_LIMITS[1], priced)
+        copies, slopes = self._copies, np.zeros(len(self._copies.owner))
+        if point is not None and len(slopes):
+            each = np.arange(self._blocks.count + 1)
+            cuts = self._blocks.batch.relax(each[:-1], each, point)
+            slopes = np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner]
+        bounds = copies.solve(box, -slopes, gap, NODE_LIMITS[1]).bound
         constant = np.inf if (bounds == np.inf).any() else bounds.sum()
-        return np.append(constant, np.bincount(blocks.copy_of, blocks.slope * priced, blocks.width))
+        return np.append(constant, np.bincount(copies.original, slopes, len(box.lower)))
 
     def evaluate(self, point: Floats, room: float, gap: float, thorough: bool) -> Floats:
         """A bound on the cost at `point`, and the cost of a solution or `inf`.
@@ -95,3 +99,7 @@ class Shard:
     @cached_property
     def _blocks(self) -> Subproblems:
         return Subproblems(self.staged, self.workers)
+
+    @cached_property
+    def _copies(self) -> ScenarioCopies:
+        return ScenarioCopies(self.staged, self.workers)
