@@ -18,6 +18,9 @@ def program(saved):
     [
         DEC,
         DEC.lower(),
+        DEC + "STATICVARS\ny\n",
+        "INCOMPLETE\n0\n" + DEC,
+        DEC.replace("MASTERCONSS\ncap\n", "INCOMPLETE\n1\n"),
         DEC.replace("BLOCK 1", "BLOCK 0").replace("BLOCK 2", "BLOCK 1"),
         DEC.replace("NBLOCKS\n", "NBLOCKS ").replace("up\n", "up "),
         DEC.replace("MASTERCONSS\ncap\n", "LINKINGVARS\ny\n"),

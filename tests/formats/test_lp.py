@@ -19,6 +19,8 @@ pytestmark = pytest.mark.usefixtures("_any_chunks")
         LP.replace("Subject To", "such  that: \\ a remark").replace("Binaries", "bin"),
         LP.replace("<=", "=<").replace(">=", ">"),
         LP.replace(" down:", "Lazy Constraints\n down:").replace("End", "SOS\nEnd"),
+        LP.replace(" up:", "Lazy Constraints 2\n up:").replace(" down:", "Lazy Constraints 3 \\ c\n down:"),
+        LP + "Written by hand.\nMaximum found so far = 17\n",
         LP.replace("3 x", "3\nx").replace("- 1.5 ", "-\n1.5\n").replace("-2 <= z <= 8", "-\n2\n<=\nz\n<= 8"),
         LP.replace("7\n need", "7 need").replace("free\n", "Free"),
     ],
@@ -71,6 +73,30 @@ def test_awkward_column_names(saved, name):
     assert by_name(read(saved("model.lp", text)))["columns"][name] == (2, -INF, INF, True, False)
 
 
+@pytest.mark.parametrize(
+    ("lazy", "entry"),
+    [("2\n a <= 1", 1), ("3\n - a <= 1", -1), ("1\n 4 a <= 1", 4), ("2 a <= 1", 2), ("\n 2\n a <= 1", 2)],
+)
+def test_the_level_of_lazy_constraints_is_no_part_of_a_row(saved, lazy, entry):
+    program = read(saved("model.lp", f"max a\nst\nLazy Constraints {lazy}\nend"))
+    assert (program.matrix.toarray().tolist(), program.row_upper.tolist()) == ([[entry]], [1])
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.txt"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "/* plan */\nmax: 3 a + 2 b;\nc1: a + b <= 4;\nint a;\n",
+        "// plan\nmin: ;\na >= 1;\n",
+        "max: 3*a\n +2b; // gain\nc1: a + b <= 4;\n",
+        "max: 3a\n +2b;\nc1: a + b <= 4;\n",
+    ],
+)
+def test_the_dialect_of_lp_solve_is_named(saved, name, text):
+    with pytest.raises(InputError, match=f"{name}:2: .* dialect of lp_solve"):
+        read(saved(name, text))
+
+
 def test_rows_without_labels_get_new_names(saved):
     program = read(saved("model.lp", "min\nst\n x <= 1\n r0: x <= 2\n x <= 3\nend"))
     assert list(program.row_names) == ["_r0", "r0", "r2"]
@@ -106,7 +132,9 @@ def test_a_list_with_a_name_that_could_be_a_keyword_is_refused(saved):
         ("y free", "1 <= y >= 0", ":13: the relations of a double bound"),
         ("Binaries", "Binarys", ":17: 'Binarys' is no keyword"),
         ("End", "SOS\n s: S1:: y:1 z:2\nEnd", ":21: SOS constraints are not supported"),
-        ("End", "End\nmore", ":22: 'more' comes after End"),
+        ("End", "End\nGenerals\n y", ":22: the keyword 'Generals' comes after End"),
+        ("End", "End\n y <= 2", ":22: a relation '<=' comes after End"),
+        ("Maximize", "Maximize multi-objectives", ":2: multiple objectives are not supported"),
         ("End\n", "", ":20: the file ends without End"),
     ],
 )

@@ -41,6 +41,12 @@ EXPECTED = {
         MPS.replace(" N  gain", " N  other\n N  gain").replace("ROWS", "OBJNAME gain\nROWS"),
         re.sub(" (RHS|RNG|BND) ", " ", MPS),
         MPS.replace("2.5e-1", "+.25D+00  $ a remark"),
+        MPS.replace("2.5e-1", "2.5e-1 $a remark 7").replace(" G  need", " G  need $why"),
+        MPS.replace(" FR BND       y", " FR BND       y $free").replace("ROWS", "ROWS $four"),
+        MPS.replace("RANGES", "$ a remark\nRANGES $ of all\n              $ another"),
+        MPS.replace("OBJSENSE\n    MAX", "OBJSENSE MAX $gain"),
+        MPS.replace(" G  need", "LAZYCONS\n G  need\nLAZYCONS 2"),
+        MPS + "IMPORTANCES\ny 2\nName of the author\nROWS 4\nENDATA\n",
         MPS.replace("RANGES", "    RHS       cap       7\nRANGES").replace(
             "ENDATA", " UP BND x[1,2] 5\nENDATA"
         ),
@@ -48,6 +54,16 @@ EXPECTED = {
 )
 def test_spellings_of_the_sample(saved, text):
     assert by_name(read(saved("model.mps", text))) == EXPECTED
+
+
+def test_declared_names_may_begin_with_a_dollar_sign(saved):
+    text = (
+        MPS.replace("spare", "$pare").replace("cap", "$ap").replace(" y", " $y").replace("2.5e-1", ".25 $x")
+    )
+    found = by_name(read(saved("model.mps", text)))
+    assert found["rows"]["$ap"] == (3, 7)
+    assert found["columns"]["$y"] == EXPECTED["columns"]["y"]
+    assert list(found["entries"].values()) == list(by_name(read(saved("model.mps", MPS)))["entries"].values())
 
 
 def test_fixed_names_may_hold_spaces(saved):
@@ -106,7 +122,9 @@ def test_bound_types(saved, bounds, expected):
         ("ENDATA", "QCMATRIX cap\n y y 1\nENDATA", ":31: quadratic terms are not supported"),
         ("ENDATA", "SOS\n S1 SOS s 1\n y 1\nENDATA", ":31: SOS constraints are not supported"),
         ("ENDATA", "INDICATORS\n IF cap pick 1\nENDATA", ":31: indicator constraints are not supported"),
-        ("ENDATA", "ENDATA\nNAME two", ":32: 'NAME two' comes after ENDATA"),
+        ("ENDATA", "ENDATA\nNAME two\nQMATRIX\n y y 1", ":33: the section 'QMATRIX' comes after ENDATA"),
+        ("ENDATA", "SCENARIOS 2\n NAME 0\nENDATA", ":31: Gurobi's multiple scenarios are not supported"),
+        (" N  gain", " N  gain 1 1 1e-06 0", ":6: multiple objectives are not supported"),
         ("ENDATA\n", "", ":30: the file ends without ENDATA"),
     ],
 )

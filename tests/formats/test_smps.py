@@ -123,6 +123,14 @@ def test_the_samples(model, time):
     assert product.extensive_form.matrix.diagonal().tolist() == [1, 1, 1, 2, 2, 2, 2]
 
 
+@pytest.mark.usefixtures("_any_chunks")
+@pytest.mark.parametrize("extra", ["1", "STAGE", "$a note", "$ a note"])
+def test_a_field_or_note_after_an_outcome_changes_nothing(model, extra):
+    for stoch in (SCENARIOS, PRODUCT):
+        longer = re.sub("(?m)^ (SC|BL) .*", rf"\g<0> {extra}", stoch) + "The end.\n"
+        assert list(paths_of(read(model(longer)))) == list(paths_of(read(model(stoch))))
+
+
 def test_probabilities_are_used_as_written_and_a_random_constant_is_averaged(model):
     program = read(
         model("INDEP DISCRETE\n" + "".join(f" RHS cost {-side} 0.33\n" for side in (1, 2, 3)) + "ENDATA")

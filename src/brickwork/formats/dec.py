@@ -10,17 +10,20 @@ from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.program import Program
 from brickwork.structure.detection import LINKING
 
-PRESOLVED, DEFAULT_MASTER, BLOCK_COUNT, BLOCK_ROWS, BLOCK_COLUMNS, MASTER_ROWS, OTHER_COLUMNS = range(7)
+PRESOLVED, INCOMPLETE, DEFAULT_MASTER, BLOCK_COUNT = range(4)
+BLOCK_ROWS, BLOCK_COLUMNS, MASTER_ROWS, OTHER_COLUMNS = range(4, 8)
 SECTIONS = {
     "PRESOLVED": PRESOLVED,
+    "INCOMPLETE": INCOMPLETE,
     "CONSDEFAULTMASTER": DEFAULT_MASTER,
     "NBLOCKS": BLOCK_COUNT,
     **dict.fromkeys(["BLOCK", "BLOCKCONS", "BLOCKCONSS"], BLOCK_ROWS),
     **dict.fromkeys(["BLOCKVAR", "BLOCKVARS"], BLOCK_COLUMNS),
     **dict.fromkeys(["MASTERCONS", "MASTERCONSS"], MASTER_ROWS),
     **dict.fromkeys(["MASTERVAR", "MASTERVARS", "LINKINGVAR", "LINKINGVARS"], OTHER_COLUMNS),
+    **dict.fromkeys(["STATICVAR", "STATICVARS"], OTHER_COLUMNS),
 }
-NUMBERED = [PRESOLVED, DEFAULT_MASTER, BLOCK_COUNT, BLOCK_ROWS, BLOCK_COLUMNS]
+NUMBERED = [PRESOLVED, INCOMPLETE, DEFAULT_MASTER, BLOCK_COUNT, BLOCK_ROWS, BLOCK_COLUMNS]
 
 
 def read_dec(path: FilePath, program: Program) -> Ints:
@@ -45,7 +48,8 @@ def read_dec(path: FilePath, program: Program) -> Ints:
     names[is_row].refuse(repeats(listed), "row {} is listed twice")
     if is_column.any():
         NameIndex(program.column_names).find_known(names[is_column], "the model has no column {}" + hint)
-    if len(listed) < len(rows) and not numbers[sections == DEFAULT_MASTER].all():
+    all_listed = not numbers[sections == DEFAULT_MASTER].all() and not numbers[sections == INCOMPLETE].any()
+    if all_listed and len(listed) < len(rows):
         unlisted = quoted(rows[int(np.setdiff1d(np.arange(len(rows)), listed)[0])])
         cause = f"{{}} is 0, but row {unlisted} is not listed"
         words[heads].refuse(sections == DEFAULT_MASTER, cause)

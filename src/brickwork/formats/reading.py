@@ -14,7 +14,7 @@ from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.stochastic import StochasticProgram
 
-LP_START = re.compile(rb"\s*(\\|min|max)", re.I)
+LP_START = re.compile(rb"\s*(\\|/[*/]|min|max)", re.I)
 
 
 def read(path: FilePath) -> Program | StochasticProgram:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from brickwork.formats.decoding import FilePath, naming_file
+from brickwork.formats.decoding import FilePath, LineError, naming_file
 from brickwork.formats.lp.bounds import Bounds, bound_ends, mark_free
 from brickwork.formats.lp.constraints import Constraints, constraint_ends, read_objective
+from brickwork.formats.lp.dialect import refuse_lp_solve
 from brickwork.formats.lp.sections import OBJECTIVES, Piece, Section, read_pieces
 from brickwork.formats.lp.tokens import LABEL, NAME, TERM, Tokens, refuse_foreign
 from brickwork.formats.name_index import NameIndex
@@ -25,8 +26,12 @@ LISTS = (Section.INTEGERS, Section.BINARIES, Section.SEMICONTINUOUS)
 
 def read_lp(path: FilePath) -> Program:
     reader = _LpReader()
-    for piece in read_pieces(path, reader.columns):
-        reader.read(piece)
+    try:
+        for piece in read_pieces(path, reader.columns):
+            reader.read(piece)
+    except LineError:
+        refuse_lp_solve(path)
+        raise
     with naming_file(path):
         return reader.program()
 

@@ -9,6 +9,8 @@ import numpy as np
 
 from brickwork.formats.decoding import FilePath, read_chunks
 from brickwork.formats.lp.tokens import (
+    AT_LEAST,
+    AT_MOST,
     HAS_SIGN,
     LABEL,
     NAME,
@@ -46,6 +48,9 @@ FIRST_WORDS = sorted({re.split("[ -]", spelling)[0] for spelling in SPELLINGS})
 KEYWORD = re.compile(
     rb"(%s)(?![^\s:+\\-])" % "|".join(SPELLINGS).replace(".", r"\.").replace(" ", r"[ \t]+").encode(), re.I
 )
+# Gurobi's level of laziness. With more on its line, the number would be a coefficient.
+LAZY_LEVEL = re.compile(rb"[ \t]+[123](?=[ \t]*(\\|\n|$))")
+MULTIPLE_OBJECTIVES = re.compile(rb"[ \t]+multi-objectives?\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -91,26 +96,35 @@ class _Cutter:
         if self.section is None:
             raise words.error(0, "expected Minimize or Maximize, not {}")
         if self.section is Section.END:
-            raise words.error(0, "{} comes after End")
+            # Notes may follow, but no part of the model may be dropped.
+            words.refuse(np.isin(tokens.kinds, (AT_MOST, AT_LEAST)), "a relation {} comes after End")
+            return
         self.after_operator = bool(tokens.kinds[-1] == SIGN or is_relation(tokens.kinds[-1:])[0])
         yield Piece(self.section, self.header, False, tokens, words)
 
     def _open(self, tokens: Tokens, words: Words) -> int:
         """Opens the section whose keyword comes first, and counts the keyword's tokens: 0 if it is a name."""
         match = KEYWORD.match(words.chunk.text, int(words.begins[0]))
-        if not match or self.section is Section.END:
+        if not match:
             return 0
         section = SPELLINGS[" ".join(match[1].decode().lower().split())]
         count = int(np.searchsorted(words.begins[:2], match.end()))
+        if self.section is Section.END:
+            if len(tokens) == count or tokens.marked(OPENS_LINE)[count]:
+                raise words.error(0, "the keyword {} comes after End")
+            return 0
         if (section in OBJECTIVES) != (self.section is None):
             return 0
+        if section in OBJECTIVES and MULTIPLE_OBJECTIVES.match(words.chunk.text, match.end()):
+            raise words.error(0, "multiple objectives are not supported")
         if self.section and count == 1 and self._is_name(section, tokens[:2], words[:1]):
             return 0
         # Otherwise an objective that is just a column called "gen" would be lost.
         if section is Section.CONSTRAINTS and self.section not in OBJECTIVES:
             raise self.header.error(0, "{} is a keyword, and Subject To must directly follow the objective")
         self.section, self.header = section, Words(words.chunk, words.begins[:1], np.array([match.end()]))
-        return count
+        levelled = section is Section.LAZY_CONSTRAINTS and LAZY_LEVEL.match(words.chunk.text, match.end())
+        return count + bool(levelled)
 
     def _is_name(self, section: Section, tokens: Tokens, word: Words) -> bool:
         alone = len(tokens) == 1 or tokens.marked(OPENS_LINE)[1]

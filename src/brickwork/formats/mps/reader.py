@@ -9,6 +9,7 @@ from brickwork.formats.mps.columns import Columns
 from brickwork.formats.mps.rows import RowList, Rows
 from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
 from brickwork.formats.words import Words
+from brickwork.model.arrays import Flags, Ints
 from brickwork.model.program import Program
 
 SECTIONS = [
@@ -31,6 +32,7 @@ UNSUPPORTED = {
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
     "USERCUTS": "user cuts",
+    "SCENARIOS": "Gurobi's multiple scenarios",
 }
 SENSES = ["MIN", "MAX", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"]
 
@@ -50,6 +52,7 @@ def read_mps(path: FilePath) -> MpsFile:
 
 class _MpsReader:
     def __init__(self) -> None:
+        self.section = ""
         self.seen: set[str] = set()
         self.maximize: bool | None = None
         self.maximize_by_comment = False
@@ -61,7 +64,9 @@ class _MpsReader:
 
     def read(self, path: FilePath, fixed: bool) -> MpsFile:
         last = None
-        for last in read_batches(path, [*SECTIONS, *UNSUPPORTED], fixed, self._read_comments):
+        for last in read_batches(
+            path, [*SECTIONS, *UNSUPPORTED], fixed, self._are_names, self._read_comments
+        ):
             if last.opens:
                 self._open(last)
             if len(last.lines):
@@ -85,13 +90,18 @@ class _MpsReader:
         )
         return MpsFile(program, self.rows, bounds)
 
+    def _are_names(self, words: Words, _: Ints) -> Flags:
+        known = self.columns.names if self.section == "BOUNDS" else self.declared.names
+        return (known.find(words) >= 0) & ("COLUMNS" in self.seen)
+
     def _read_comments(self, comments: Lines) -> None:
         """PuLP states the sense only in a comment."""
         self.maximize_by_comment |= bool((comments.field(0).keywords(["*SENSE:Maximize"]) == 0).any())
 
     def _open(self, batch: Batch) -> None:
-        section = batch.section
-        if section in self.seen:
+        section = self.section = batch.section
+        # Gurobi writes one for each level of laziness.
+        if section in self.seen and section != "LAZYCONS":
             raise batch.error("a second {} section")
         if section in ("NAME", "ROWS", "LAZYCONS", "OBJNAME") and "COLUMNS" in self.seen:
             raise batch.error("{} must come before COLUMNS")
@@ -101,8 +111,8 @@ class _MpsReader:
         if section == "COLUMNS":
             self.rows = Rows(self.declared, self.objective)
             self.columns = Columns(self.rows)
-        elif section in ("OBJSENSE", "OBJSENCE", "OBJNAME") and batch.options():
-            self._read_option(section, batch.header.rest())
+        elif section in ("OBJSENSE", "OBJSENCE", "OBJNAME") and (count := len(batch.options())):
+            self._read_option(section, batch.header.rest() if count > 1 else batch.header.field(1))
         elif section != "NAME" and section not in UNSUPPORTED and len(batch.options()) > 1:
             raise batch.header.rest().error(0, f"unexpected {{}} after {section}")
 

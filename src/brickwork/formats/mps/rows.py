@@ -23,6 +23,10 @@ class RowList:
         self.kinds = Pile(np.int8)
 
     def read(self, lines: Lines) -> None:
+        if len(long := lines[lines.counts == 6]):
+            # Gurobi follows each objective with its priority, weight and two tolerances.
+            ranked = (long.field(0).keywords("N") == 0) & ~np.isnan(long.field(5).numbers_or_nan())
+            long.refuse(ranked, "multiple objectives are not supported: {}")
         lines.refuse(lines.counts != 2, "expected a row's type and name, not {}")
         kinds = lines.field(0).keywords("NLGE")
         lines.field(0).refuse(kinds < 0, "unknown row type {}; the types are N, L, G and E")

@@ -3,15 +3,19 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from itertools import takewhile
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from brickwork.formats.decoding import FilePath, LineError, read_chunks
 from brickwork.formats.lines import Lines, split_lines
+from brickwork.formats.words import Words
 from brickwork.model.arrays import Flags, Ints
 
 Read = TypeVar("Read")
+# Which of some words are names, given their positions in their lines.
+AreNames: TypeAlias = Callable[[Words, Ints], Flags]
 
 # Where fixed MPS puts its three names, counted from 0.
 NAME_FIELDS = ((4, 12), (14, 22), (39, 47))
@@ -23,7 +27,7 @@ ONE_WORD_SECTIONS = ("OBJSENSE", "OBJSENCE", "OBJNAME")
 
 @dataclass(frozen=True)
 class Batch:
-    """Some lines of a section. Its first batch `opens` it, and may be empty."""
+    """Some lines of a section. Its first batch `opens` it, and is empty."""
 
     section: str
     header: Lines
@@ -31,8 +35,11 @@ class Batch:
     lines: Lines
 
     def options(self) -> list[str]:
-        """The words after the section's keyword."""
-        return self.header.whole().spelling(0).split()[1:]
+        """The words after the section's keyword, up to a comment."""
+        words = self.header.whole().spelling(0).split()[1:]
+        if self.section == "OBJNAME":
+            return words
+        return list(takewhile(lambda word: not word.startswith("$"), words))
 
     def error(self, cause: str) -> LineError:
         """An error on the header's line. `{}` stands for its keyword."""
@@ -54,9 +61,17 @@ def in_either_layout(path: FilePath, read: Callable[[bool], Read]) -> Read:
 
 
 def read_batches(
-    path: FilePath, keywords: Sequence[str], fixed: bool, on_comments: Callable[[Lines], None] | None = None
+    path: FilePath,
+    keywords: Sequence[str],
+    fixed: bool,
+    are_names: AreNames,
+    on_comments: Callable[[Lines], None] | None = None,
 ) -> Iterator[Batch]:
-    """All lines up to ENDATA. `on_comments` gets the comments that come before the first section."""
+    """All lines up to ENDATA.
+
+    `are_names` is asked about words that begin with `$`, once all earlier batches have been taken.
+    `on_comments` gets the comments that come before the first section.
+    """
     keywords = [*keywords, "ENDATA"]
     section, header = "", None
     for chunk in read_chunks(path):
@@ -67,18 +82,25 @@ def read_batches(
             comments, lines = lines[is_comment], lines[~is_comment]
         if on_comments and not header:
             on_comments(comments[comments.margins < lines.margins[0]] if len(lines) else comments)
-        if b"$" in chunk.text:
-            lines = _without_remarks(lines)
+        if dollars := b"$" in chunk.text:
+            lines = _without_remarks(lines, keywords)
         heads, which = _headers(lines, keywords)
         for start, stop, keyword in zip([-1, *heads], [*heads, len(lines)], [-1, *which], strict=True):
-            if section == "ENDATA" and start >= 0:
-                raise lines[start:].whole().error(0, "{} comes after ENDATA")
+            if section == "ENDATA":
+                if start >= 0:
+                    _refuse_late_section(lines[start : start + 1])
+                continue
             if start >= 0:
                 section, header = keywords[keyword], lines[start : start + 1]
             body = lines[start + 1 : stop]
+            if section == "ENDATA":
+                continue
             _refuse_strays(body, section, keywords[0])
-            if header and section != "ENDATA" and (start >= 0 or len(body)):
-                yield Batch(section, header, start >= 0, _fixed_fields(body) if fixed else body)
+            if header and start >= 0:
+                yield Batch(section, header, True, body[:0])
+            if header and len(body):
+                body = _fixed_fields(body) if fixed else body
+                yield Batch(section, header, False, _without_notes(body, are_names) if dollars else body)
     if section != "ENDATA":
         raise chunk.error_at_end("the file ends without ENDATA: is it cut short?")
 
@@ -90,13 +112,35 @@ def _comments(lines: Lines) -> Flags:
     return comments
 
 
-def _without_remarks(lines: Lines) -> Lines:
-    """A lone dollar sign after the second field ends its line."""
+def _without_remarks(lines: Lines, keywords: Sequence[str]) -> Lines:
+    """A lone dollar sign ends its line, unless it stands where a name does."""
     line, position = lines.fields()
-    later = (lines.firsts[line] + position)[position >= 2]
+    number = lines.firsts[line] + position
+    lone = lines.words[number].keywords(["$"]) == 0
+    like_data = np.isin(lines.counts, (3, 5)) & ~np.isnan(lines.field(lines.counts - 1).numbers_or_nan())
+    after_keyword = (lines.field(0).keywords([*keywords, "MIN", "MAX"]) >= 0) & ~like_data
+    may_open = np.select([position == 0, position == 1], [~like_data[line], after_keyword[line]], True)
     openers = np.zeros(len(lines.words), bool)
-    openers[later] = lines.words[later].keywords(["$"]) == 0
+    openers[number] = lone & may_open
     return lines.cut_at(openers)
+
+
+def _without_notes(lines: Lines, are_names: AreNames) -> Lines:
+    """After the second field, `$note` ends its line as it does for CPLEX, unless it is a name."""
+    line, position = lines.fields()
+    number = lines.firsts[line] + position
+    possible = (position >= 2) & (lines.words[number].initials() == ord("$"))
+    openers = np.zeros(len(lines.words), bool)
+    openers[number[possible]] = ~are_names(lines.words[number[possible]], position[possible])
+    return lines.cut_at(openers)
+
+
+def _refuse_late_section(header: Lines) -> None:
+    """Notes may follow ENDATA, but so does the quadratic part of some models, which must not be dropped."""
+    is_note = header.counts > 2
+    is_note |= header.field(0).keywords([*TITLES, "ENDATA"]) >= 0
+    is_note |= ~np.isnan(header.field(header.counts - 1).numbers_or_nan())
+    header.refuse(~is_note, "the section {} comes after ENDATA")
 
 
 def _headers(lines: Lines, keywords: Sequence[str]) -> tuple[list[int], list[int]]:
@@ -115,8 +159,6 @@ def _headers(lines: Lines, keywords: Sequence[str]) -> tuple[list[int], list[int
 def _refuse_strays(lines: Lines, section: str, title: str) -> None:
     if not len(lines):
         return
-    if section == "ENDATA":
-        raise lines.whole().error(0, "{} comes after ENDATA")
     if not section or section in TITLES:
         expected = "the keyword of a section" if section else f"a section such as {title}"
         raise lines.whole().error(0, f"expected {expected}, not {{}}")

@@ -50,7 +50,7 @@ class _TimeReader:
 
     def read(self, path: FilePath, fixed: bool) -> Periods:
         line = 1
-        for batch in read_batches(path, SECTIONS, fixed):
+        for batch in read_batches(path, SECTIONS, fixed, lambda _, position: position < 3):
             line = int(batch.header.whole().lines()[0])
             if len(batch.lines):
                 self._read_batch(batch)

@@ -69,7 +69,7 @@ class _StochReader:
         self.values: list[Values] = []
 
     def read(self, path: FilePath, fixed: bool) -> Outcomes:
-        for batch in read_batches(path, SECTIONS + UNSUPPORTED, fixed):
+        for batch in read_batches(path, SECTIONS + UNSUPPORTED, fixed, self._are_names):
             if batch.opens and batch.section not in ("STOCH", "NAME"):
                 self._open(batch)
             if len(batch.lines) and batch.section == "INDEP":
@@ -93,6 +93,10 @@ class _StochReader:
         twice &= self.sites.split(values.site)[0] != self.sites.unused_row
         outcomes.refuse_values(twice, "this outcome already has a different value for this place")
         return outcomes
+
+    def _are_names(self, words: Words, positions: Ints) -> Flags:
+        rows, periods = self.sites.core.rows.names, self.sites.periods.names
+        return (positions < 3) | (rows.find(words) >= 0) | (periods.find(words) >= 0)
 
     def _open(self, batch: Batch) -> None:
         if batch.section in UNSUPPORTED:
@@ -136,17 +140,23 @@ class _StochReader:
         self._read_values(lines[~opens], holders[~opens])
 
     def _read_scenarios(self, lines: Lines) -> None:
-        lines.refuse(lines.counts != 5, "expected SC, a name, a parent, a probability and a period, not {}")
+        wrong = ~np.isin(lines.counts, (5, 6))
+        lines.refuse(wrong, "expected SC, a name, a parent, a probability and a period, not {}")
         numbers = self.names.add_new(lines.field(1), "scenario {} is declared twice")
         parents = self.names.find(lines.field(2))
         earlier = (parents >= 0) & (parents < numbers)
         is_root = lines.field(2).keywords(["ROOT", "'ROOT'", '"ROOT"']) >= 0
         lines.field(2).refuse(~earlier & ~is_root, "the parent {} is neither ROOT nor an earlier scenario")
-        stages = self.sites.periods.find(lines.field(4))
+        # A field after the period means nothing, unless it is the rest of a fixed name with a space.
+        rest = replace(lines.field(4), ends=lines.whole().ends)
+        stages = self.sites.periods.names.find(rest)
+        stages[stages < 0] = self.sites.periods.find(lines[stages < 0].field(4))
         self._add_outcomes(np.where(earlier, parents, ROOT), stages, lines.field(3))
 
     def _read_blocks(self, lines: Lines) -> None:
-        lines.refuse(lines.counts != 4, "expected BL, a name, a period and a probability, not {}")
+        lines.refuse(
+            ~np.isin(lines.counts, (4, 5)), "expected BL, a name, a period and a probability, not {}"
+        )
         stages = self.sites.periods.find(lines.field(2))
         self._add_outcomes(-1 - self.names.add(lines.field(1)), stages, lines.field(3))
 
