@@ -176,3 +176,16 @@ def test_files_of_different_makes(tmp_path):
     categorical = {"customer": pa.array(["a", "b"]).dictionary_encode(), "gain": [1, 2]}
     folder_of(tmp_path, empty, categorical, {"gain": [4.5, 8.0], "customer": ["b", "c"]})
     assert allocate(tmp_path, **ASKED).objective == 13.5
+
+
+@pytest.mark.parametrize(
+    "names", [["Al", "al", "Bo", "Cy"], ["Al", "Bo", "Cy", "al"]], ids=["in one", "in two"]
+)
+def test_lookalikes_are_named_whichever_files_hold_them(client, tmp_path, names):
+    table = pa.table({"customer": names, "region": ["north", "north", "North", "North"], "gain": [1] * 4})
+    saved(table, tmp_path / "offers", np.arange(4) // 2)
+    with pytest.warns(UserWarning, match="kept apart") as caught:
+        assert allocate(tmp_path / "offers", **ASKED, caps={"region": 2}, client=client).objective == 4
+    region, customer = (str(each.message) for each in caught if "kept apart" in str(each.message))
+    assert "'north' and 'North'" in region
+    assert "'Al' and 'al'" in customer

@@ -3,6 +3,7 @@
 import io
 import json
 import random
+import re
 import zipfile
 
 import openpyxl
@@ -50,6 +51,7 @@ def workbook():
     book, content = openpyxl.Workbook(), io.BytesIO()
     for row in [NAMES, *ROWS]:
         book.active.append(row)
+    book.active["F3"].data_type = "s"  # and not a formula
     book.save(content)
     return content.getvalue()
 
@@ -82,6 +84,7 @@ def run_case(folder, name, seed):
     ended = CliRunner().invoke(commands, [*map(str, words), "--threads", "1"], catch_exceptions=False)
     if ended.exit_code:
         assert ended.exit_code == 2
-        assert ended.stderr.startswith(f"Error: {folder}"), ended.stderr
-        assert ended.stderr.count("\n") == 1, ended.stderr
+        said = re.sub("(?m)^Warning: .*\n", "", ended.stderr)
+        assert said.startswith(f"Error: {folder}"), said
+        assert said.count("\n") == 1, said
     return not ended.exit_code

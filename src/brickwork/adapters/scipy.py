@@ -14,6 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, OptimizeResult, OptimizeWar
 
 from brickwork.highs.instance import accepts_option
 from brickwork.model.arrays import Floats
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status
@@ -75,6 +76,13 @@ def milp(
     >>> milp([-10, -13, -7], integrality=1, bounds=(0, 1), constraints=([[4, 6, 3]], 0, 9)).fun
     -20.0
     """
+    for name, given in {
+        "c": c,
+        "integrality": integrality,
+        "bounds": bounds,
+        "constraints": constraints,
+    }.items():
+        _check_sizes(f"`{name}`", given)
     cost = _cost(c)
     kinds = _kinds(integrality, len(cost))
     lower, upper = _bounds(bounds, len(cost))
@@ -86,6 +94,16 @@ def milp(
     if settings.log:
         print(result)
     return _as_scipy(result, job.highs_answer.nodes if job.highs_answer else 0, settings, bool(kinds.any()))
+
+
+def _check_sizes(name: str, given: Any, depth: int = 2) -> None:
+    """Of every array in an argument, before SciPy copies it. A list of numbers holds none."""
+    if isinstance(given, Bounds | LinearConstraint):
+        given, depth = [getattr(given, "A", None), given.lb, given.ub], 1
+    check_claimed_size(name, given)
+    if depth and isinstance(given, list | tuple) and not (len(given) > 3 and isinstance(given[0], Real)):
+        for part in given:
+            _check_sizes(name, part, depth - 1)
 
 
 def _cost(c: Any) -> Floats:

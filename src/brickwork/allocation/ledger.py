@@ -1,7 +1,6 @@
 """The limits on one sum, overall or for each value of a column, as rows of a program."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from brickwork.allocation.request import Limit
 from brickwork.formats.tables.table import Keys, Table, position, python_values
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
+from brickwork.model.keys import plain_key
 
 LISTED_VALUES = 10
 
@@ -90,21 +90,18 @@ def _amounts(table: Table, ledger: Ledger, limit: Limit) -> Floats:
         amounts[:] = limit.amount
     if limit.by_value and keys is not None:
         accounts = {value: account for account, value in enumerate(_spellings(keys.values))}
+        given: dict[str, float] = {}
         for value, amount in limit.by_value.items():
-            if _spelling(value) not in accounts:
+            if given.setdefault(key := plain_key(value), amount) != amount:
+                raise InputError(f"the limit on {ledger.title} gives two amounts for {key!r}")
+            if key not in accounts:
                 listed = ", ".join(map(repr, list(accounts)[:LISTED_VALUES]))
                 more = f" and {len(accounts) - LISTED_VALUES:,} more" * (len(accounts) > LISTED_VALUES)
-                cause = f"no row has {ledger.per} {_spelling(value)!r}; the values are {listed}{more}"
+                cause = f"no row has {ledger.per} {key!r}; the values are {listed}{more}"
                 raise InputError(f"{table.source}: {cause}")
-            amounts[accounts[_spelling(value)]] = amount
+            amounts[accounts[key]] = amount
     return amounts
 
 
 def _spellings(values: pa.Array) -> list[str]:
-    return [_spelling(value) for value in python_values(values)]
-
-
-def _spelling(value: object) -> str:
-    """The same for 7, 7.0 and "7", since a text file and a command line hold only text."""
-    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-    return unicodedata.normalize("NFC", text.strip())
+    return [plain_key(value) for value in python_values(values)]

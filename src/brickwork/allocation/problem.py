@@ -27,11 +27,16 @@ class Problem:
     program: Program
 
     @classmethod
-    def of(cls, table: Table, request: Request) -> Self:
+    def of(cls, table: Table, request: Request, *, whole: bool = True) -> Self:
+        """Only the `whole` table, and not each part of it, draws warnings."""
         keys, value = table.keys(request.by), table.own_numbers(request.objective)
         if not len(table):
             raise InputError(f"{table.source}: there are no rows below the header")
         ledgers, owners = ledgers_of(table, request.limits), len(keys.values)
+        if whole:
+            scopes = {each.per: each.keys for each in ledgers if each.per and each.keys}
+            for name, values in (scopes | {request.by: keys}).items():
+                table.warn_of_lookalikes(name, values)
         for name, numbers in [(request.objective, value), *((each.column, each.usage) for each in ledgers)]:
             if max(numbers.max(), -numbers.min()) >= LARGEST_ENTRY:
                 row = int(np.argmax(np.abs(numbers)))

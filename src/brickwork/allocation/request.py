@@ -44,6 +44,10 @@ class Request:
         )
 
     @property
+    def key_columns(self) -> list[str]:
+        return list(dict.fromkeys([self.by, *(limit.per for limit in self.limits if limit.per)]))
+
+    @property
     def number_columns(self) -> list[str]:
         named = [name for limit in self.limits for name in (limit.column, limit.amount)]
         return [name for name in (self.objective, *named) if isinstance(name, str)]

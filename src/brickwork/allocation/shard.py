@@ -29,7 +29,7 @@ def shard_of(
     table = replace(part.read(request.columns), column_marks=marks)
     # A value that a limit names need not occur in this part.
     limits = tuple(replace(limit, by_value={}) for limit in request.limits)
-    own = Problem.of(table, replace(request, limits=limits))
+    own = Problem.of(table, replace(request, limits=limits), whole=False)
     empty, program, rows = len(own.program.row_lower), own.program, []
     for ledger, first, named in zip(own.ledgers, own.first_rows, values, strict=False):
         if ledger.keys is None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -93,9 +93,9 @@ def _from_file(
     from brickwork.allocation.allocating import allocate_table
     from brickwork.formats.tables.files import check_columns, read_table, write_table
 
-    table = read_table(path, request.columns, hints)
+    table = replace(read_table(path, request.columns, hints), key_columns=request.key_columns)
     if output is not None:
-        check_columns(output, table)
+        check_columns(output, table.cells.schema)
     result = allocate_table(table, request, settings)
     return result, len(table), lambda name, rows: write_table(name, table.take(rows))
 
@@ -104,12 +104,12 @@ def _from_folder(
     path: str, hints: "Hints", request: "Request", settings: Settings, output: str | None
 ) -> _Solved:
     from brickwork.allocation.allocating import allocate_partitions
-    from brickwork.formats.tables.files import ending
+    from brickwork.formats.tables.files import check_columns
     from brickwork.formats.tables.partitions import Partitions
 
     partitions = Partitions.of(path, hints)
     if output is not None:
-        ending(output)
+        check_columns(output, partitions.schema)
         check_outputs([output], [file.path for file in partitions.files])
         if Path(output).resolve().is_relative_to(Path(path).resolve()):
             raise InputError(f"{output}: cannot be written: it would become a part of the table {path}")

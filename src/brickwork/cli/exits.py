@@ -1,7 +1,8 @@
-"""Exit statuses, and the one line that a failure prints."""
+"""Exit statuses, and the one line that a failure or a warning prints."""
 
 import os
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
@@ -31,6 +32,14 @@ def failures_reported() -> Iterator[None]:
     except BrokenPipeError:
         _silence_output()
         raise click.exceptions.Exit(CLOSED_PIPE) from None
+
+
+@contextmanager
+def warnings_reported() -> Iterator[None]:
+    """One line each, without the place in the source, which means nothing to the user of a command."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
+        yield
 
 
 def echo(text: str) -> None:

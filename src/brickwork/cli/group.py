@@ -5,7 +5,7 @@ from importlib import import_module
 import click
 
 from brickwork import __version__
-from brickwork.cli.exits import failures_reported
+from brickwork.cli.exits import failures_reported, warnings_reported
 
 # Each is the Click command of that name in the module of that name.
 COMMANDS = ("solve", "allocate", "pack", "inspect", "check")
@@ -22,7 +22,7 @@ class _LazyGroup(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
-        with failures_reported():
+        with failures_reported(), warnings_reported():
             return super().invoke(ctx)
 
 

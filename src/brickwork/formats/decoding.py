@@ -16,6 +16,7 @@ import numpy as np
 from brickwork.formats.limits import LONGEST_LINE, check_expansion, check_size
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
+from brickwork.model.keys import PLAIN_FORMS
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -31,7 +32,6 @@ WIDE_ENCODINGS = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
 LEGACY_BYTES = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-LOOKALIKES = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " ", "\u2212": "-"}
 
 
 class LineError(InputError):
@@ -198,6 +198,6 @@ def _plain_utf8(lines: bytes) -> bytes:
         text = lines.decode()
     except UnicodeDecodeError:
         text = lines.decode(errors="surrogateescape").translate(LEGACY_BYTES)
-    for lookalike, plain in LOOKALIKES.items():
+    for lookalike, plain in PLAIN_FORMS.items():
         text = text.replace(lookalike, plain)
     return text.encode()

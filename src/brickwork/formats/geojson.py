@@ -11,6 +11,7 @@ import numpy as np
 
 from brickwork.formats.decoding import Chunk, line_error
 from brickwork.formats.tables.header import folded
+from brickwork.formats.tables.spelling import json_values, value_text
 from brickwork.formats.tables.table import Table, from_values
 from brickwork.model.arrays import Floats
 from brickwork.model.errors import InputError
@@ -134,7 +135,7 @@ def _fills(kind: str, xs: tuple[float, ...], ys: tuple[float, ...], box: tuple[f
 def features_of(table: Table, boxes: Floats) -> Iterator[dict[str, Any]]:
     """A feature for each row, with every column as a property."""
     names = table.names
-    for box, values in zip(boxes.tolist(), zip(*table.values(), strict=True), strict=True):
+    for box, values in zip(boxes.tolist(), zip(*table.values(json_values), strict=True), strict=True):
         known = (None if isinstance(value, float) and not math.isfinite(value) else value for value in values)
         yield {
             "type": "Feature",
@@ -154,7 +155,7 @@ def _geometry(left: float, bottom: float, right: float, top: float) -> dict[str,
 
 def write_geojson(file: BinaryIO, features: Iterable[dict[str, Any]], members: dict[str, Any]) -> None:
     """One feature to a line."""
-    encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
+    encode = json.JSONEncoder(ensure_ascii=False, default=value_text).encode
     opening = encode({"type": "FeatureCollection", **members, "features": []}).removesuffix("]}")
     # A lone surrogate goes back to the JSON escape that it came from.
     file.write(opening.encode(errors="backslashreplace"))

@@ -54,6 +54,7 @@ class ShapeFile:
         boxes = np.column_stack([table.numbers(name) for name in CORNERS])
         weight = weight or ("weight" if table.has("weight") else None)
         group = group or ("group" if table.has("group") else None)
+        table = replace(table, key_columns=[group] if group else [])
         return cls(table, boxes, weight, group, features)
 
     def shapes(self, max_count: int | None = None, touching: bool = False) -> Shapes:
@@ -62,7 +63,9 @@ class ShapeFile:
         shapes = checked_shapes(self.boxes, weight, None, max_count, touching, table.place)
         if not self.group:
             return shapes
-        return replace(shapes, group=table.keys(self.group, may_be_empty=True).codes.astype(np.int32))
+        keys = table.keys(self.group, may_be_empty=True)
+        table.warn_of_lookalikes(self.group, keys)
+        return replace(shapes, group=keys.codes.astype(np.int32))
 
     def write(self, path: FilePath, chosen: Ints) -> None:
         kind = table_files.ending(path, SHAPE_ENDINGS)
@@ -78,7 +81,7 @@ class ShapeFile:
     def check_output(self, path: FilePath) -> None:
         """Refuse now what would fail after the search."""
         kind = table_files.ending(path, SHAPE_ENDINGS)
-        if kind not in GEOJSON_ENDINGS:
-            table_files.check_columns(path, self.table)
-        elif self.features is None and len(set(self.table.names)) < len(self.table.names):
+        table_files.check_columns(path, self.table.cells.schema, SHAPE_ENDINGS)
+        repeated = len(set(self.table.names)) < len(self.table.names)
+        if kind in GEOJSON_ENDINGS and self.features is None and repeated:
             raise InputError(f"{path}: GeoJSON cannot hold two columns of one name")

@@ -5,6 +5,7 @@ from typing import Any
 import narwhals
 import numpy as np
 
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import CORNERS
 
@@ -15,6 +16,8 @@ def frame_columns(table: Any, weight: Any, group: Any) -> tuple[Any, Any, Any]:
         frame = narwhals.from_native(table, eager_only=True)
     except (TypeError, ValueError) as error:
         raise InputError(f"boxes must be an array or a data frame held in memory: {error}") from None
+
+    check_claimed_size("boxes", frame)
 
     def column(name: str, needed: bool) -> Any:
         alike = [title for title in frame.columns if str(title).strip().lower() == name.lower()]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Matrix
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.names import NumberedNames
 from brickwork.model.tolerances import INFINITE
@@ -110,6 +111,7 @@ class Program:
 
 
 def _numbers(name: str, values: object) -> Floats:
+    check_claimed_size(name, values)
     try:
         array = np.asarray(values)
         if array.dtype.kind == "c":
@@ -166,14 +168,15 @@ def _names(name: str, given: Sequence[str] | None, default: Sequence[str]) -> Se
 
 def _matrix(given: Any, columns: int) -> Matrix:
     """Compressed rows with sorted 32-bit indices and no stored zeros, as the kernels need them."""
+    check_claimed_size("matrix", given)
     if not sparse.issparse(given):
         given = _numbers("matrix", given)
         given = given.reshape(0, columns) if given.shape == (0,) else np.atleast_2d(given)
     if given.ndim != 2 or given.shape[1] != columns:
         raise InputError(f"matrix has shape {given.shape}, but cost has {columns} columns")
     rows = sparse.csr_array(given)
-    if max(rows.nnz, *rows.shape) >= 2**31:
-        raise InputError("matrix has more than 2,147,483,647 rows, columns or entries")
+    if rows.nnz >= 2**31:
+        raise InputError("matrix has more than 2,147,483,647 entries")
     entries = np.ascontiguousarray(_numbers("matrix", rows.data))
     indices, starts = (np.ascontiguousarray(part, np.int32) for part in (rows.indices, rows.indptr))
     matrix: Matrix = sparse.csr_array((entries, indices, starts), shape=rows.shape)

@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from brickwork._kernels import overlapping_pair
 from brickwork.model.arguments import is_missing, whole_number
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
+from brickwork.model.keys import first_lookalikes, plain_key, warn_of_lookalikes
 from brickwork.model.tolerances import INFINITE, WHOLE_DOUBLES
 
 CORNERS = ("xmin", "ymin", "xmax", "ymax")
@@ -87,7 +89,9 @@ def checked_shapes(
     if (huge := np.abs(weights) >= INFINITE).any():
         row = int(np.argmax(huge))
         raise InputError(f"{name_row(row)}: weight is {weights[row]:g}; its size must be below {INFINITE:g}")
-    groups = np.full(count, NO_GROUP) if group is None else _group_numbers(_column("group", group, count))
+    groups = np.full(count, NO_GROUP)
+    if group is not None:
+        groups = _group_numbers(_column("group", group, count), name_row)
     if not isinstance(touching, bool | np.bool_):
         raise InputError(f"touching must be True or False, not {touching!r}")
     most = None if max_count is None else whole_number(max_count, "the maximum count", 0)
@@ -95,6 +99,7 @@ def checked_shapes(
 
 
 def _array(name: str, values: ArrayLike) -> NDArray[Any]:
+    check_claimed_size(name, values)
     if isinstance(values, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(values), np.array(None), values.data)
     try:
@@ -148,14 +153,23 @@ def _exact_corners(given: NDArray[Any], name_row: Callable[[int], str]) -> Float
     return corners
 
 
-def _group_numbers(labels: NDArray[Any]) -> Ints:
-    if labels.dtype.kind != "O":
+def _group_numbers(labels: NDArray[Any], name_row: Callable[[int], str]) -> Ints:
+    if labels.dtype.kind not in "OT":
         return np.where(labels == labels, np.unique(labels, return_inverse=True)[1], NO_GROUP)
     numbers: dict[object, int] = {}
     try:
-        return np.array(
+        codes = np.array(
             [NO_GROUP if is_missing(label) else numbers.setdefault(label, len(numbers)) for label in labels],
             np.int32,
         )
     except (TypeError, ValueError) as error:
         raise InputError(f"group must hold numbers or text: {error}") from None
+    if not any(isinstance(label, str) for label in numbers):
+        return codes
+    # Among text, a number counts as its spelling, as it does in a table.
+    keys: dict[str, int] = {}
+    merged = [keys.setdefault(key, len(keys)) if key else NO_GROUP for key in map(plain_key, numbers)]
+    codes = np.array([*merged, NO_GROUP], np.int32)[codes]
+    if pair := first_lookalikes(keys):
+        warn_of_lookalikes(name_row(int(np.argmax(codes == keys[pair[1]]))), "group", pair)
+    return codes

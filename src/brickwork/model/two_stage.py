@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
-from brickwork.model.scenario_limits import check_value_count
+from brickwork.model.scenario_limits import check_tree_size, check_value_count
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
 from brickwork.model.tolerances import PROBABILITY_SLACK
 
@@ -116,6 +117,7 @@ def _first_columns(first_stage: object, columns: _Places) -> list[int]:
         raise InputError(
             f"first_stage must list columns, or count up to {columns.count}, not {first_stage!r}"
         )
+    check_claimed_size("first_stage", first_stage)
     return [columns.find(place) for place in first_stage]
 
 
@@ -137,6 +139,7 @@ def _table(core: Program, part: Part, data: object, rows: _Places, columns: _Pla
     else:
         raise InputError("the keys of matrix must be pairs (row, column)")
     _require_once(part, list(data), found)
+    check_value_count(sum(getattr(each, "size", 0) for each in data.values()))
     series = [_values(part, each) for each in data.values()]
     for key, each in zip(data, series, strict=True):
         if each.ndim != 1 or each.shape != series[0].shape:
@@ -163,6 +166,9 @@ def _require_once(part: Part, keys: Sequence[object], found: Sequence[int]) -> N
 
 
 def _values(name: str, data: object) -> Floats:
+    check_claimed_size(str(name), data)
+    # Before any copy is made.
+    check_tree_size([1, next(iter(getattr(data, "shape", ())), 0)], [0, 0])
     try:
         values = np.asarray(data).astype(np.float64, casting="same_kind")
     except (TypeError, ValueError):

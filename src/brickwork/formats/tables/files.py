@@ -6,9 +6,12 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from brickwork.formats.decoding import Chunk, FilePath, read_bytes
 from brickwork.formats.output import compressed_as_named, is_gzip
 from brickwork.formats.tables.encoding import read_encoded
+from brickwork.formats.tables.spelling import unspellable
 from brickwork.formats.tables.table import Table
 from brickwork.formats.tables.text import read_text, write_text
 from brickwork.formats.tables.totals import without_totals
@@ -82,18 +85,23 @@ def ending(path: FilePath, known: Collection[str] = TABLE_ENDINGS) -> str:
     return found
 
 
-def check_columns(path: FilePath, table: Table) -> None:
-    """Refuse a kind of file that cannot hold the table's columns."""
-    if ending(path) == ".parquet" and len(set(table.names)) < len(table.names):
+def check_columns(path: FilePath, columns: pa.Schema, known: Collection[str] = TABLE_ENDINGS) -> None:
+    """Refuse a kind of file that cannot hold these columns."""
+    if ending(path, known) != ".parquet":
+        for column in columns:
+            if kind := unspellable(column):
+                cause = f"the column {column.name!r} holds {kind}, which only .parquet can keep"
+                raise InputError(f"{os.fspath(path)}: {cause}")
+    elif len(set(columns.names)) < len(columns):
         raise InputError(f"{os.fspath(path)}: Parquet cannot hold two columns of one name")
 
 
 def write_table(path: FilePath, table: Table) -> None:
-    check_columns(path, table)
+    check_columns(path, table.cells.schema)
     kind = ending(path)
     with compressed_as_named(path) as file:
         if kind == ".xlsx":
-            from brickwork.formats.tables.sheet import write_sheet
+            from brickwork.formats.tables.sheet_writing import write_sheet
 
             write_sheet(file, os.fspath(path), table)
         elif kind == ".parquet":

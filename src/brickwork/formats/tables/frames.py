@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from brickwork.formats.tables.table import Table, from_values, position
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 
 SOURCE = "the table"
@@ -53,6 +54,7 @@ def _columns(given: Any) -> Any:
 def _array(name: str, values: Any) -> pa.Array | pa.ChunkedArray:
     if isinstance(values, str) or not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{SOURCE}: {name!r} must hold one value for each row")
+    check_claimed_size(f"{SOURCE}: {name!r}", values)
     try:
         return values.to_arrow() if isinstance(values, nw.Series) else pa.array(values, from_pandas=True)
     except (pa.ArrowException, OverflowError, TypeError, ValueError):

@@ -4,13 +4,15 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+from brickwork.model.keys import plain_key
+
 # Titles and notes above a header are a few lines. Looking further only costs time.
 SEARCHED_ROWS = 100
 
 
 def folded(name: str) -> str:
     """A name without its case, spaces, hyphens and underscores: `X Min` is `xmin`."""
-    plain = unicodedata.normalize("NFKC", name).casefold()
+    plain = unicodedata.normalize("NFKC", plain_key(name)).casefold()
     return "".join(plain.replace("_", " ").replace("-", " ").lstrip("#").split())
 
 

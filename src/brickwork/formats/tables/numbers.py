@@ -1,17 +1,22 @@
 """Reads a column as numbers, in whichever way people write them, and never guesses at `1,234`."""
 
+from decimal import Decimal
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.keys import PLAIN_FORMS
 from brickwork.model.tolerances import WHOLE_DOUBLES
 
 # Rows of the other columns that are searched for a number that shows the decimal mark.
 EVIDENCE_ROWS = 1000
 # A spreadsheet keeps fifteen digits, so a longer integer is an identifier.
-IDENTIFIER = r"^-?\d{16,}$"
+KEPT_DIGITS = 15
+IDENTIFIER = rf"^-?\d{{{KEPT_DIGITS + 1},}}$"
 
+EMPTY = "is empty"
 OTHER_MARK = {".": ",", ",": "."}
 CURRENCY = r"^([+-]?)\p{Sc}\s*|\s*\p{Sc}$"
 GROUPING = r"[ '\x{2019}\x{a0}\x{202f}\x{2009}]"
@@ -31,7 +36,7 @@ def numbers(column: pa.ChunkedArray, decimal: str | None, separator: str, table:
     if not len(column):
         return np.zeros(0)
     if column.null_count:
-        raise BadCell(int(np.argmax(_flags(column.is_null()))), "is empty; it must be a number")
+        raise BadCell(int(np.argmax(_flags(column.is_null()))), f"{EMPTY}; it must be a number")
     kind = column.type
     if is_text(kind):
         values = _parsed(column, decimal, separator, table)
@@ -77,13 +82,28 @@ def looks_numeric(column: pa.ChunkedArray) -> Flags:
     return _fits(text, ".") | _fits(text, ",")
 
 
-def typed(column: pa.ChunkedArray, mark: str) -> pa.ChunkedArray:
-    """Text as numbers, if every cell is empty or a plain number that would lose nothing."""
+def typed(column: pa.ChunkedArray, mark: str, is_key: bool) -> pa.ChunkedArray:
+    """Text as numbers, if every cell is empty or a plain number that would lose nothing.
+
+    A key must also keep its spelling: `1.10` is not `1.1`.
+    """
     text = pc.if_else(pc.equal(column, ""), None, column)
     plain = rf"^-?(0|[1-9]\d*)([{mark}]\d+)?([eE][+-]\d\d)?$"
     if text.null_count == len(text) or not _every(text, plain) or _some(text, IDENTIFIER):
         return column
-    return pc.replace_substring(text, ",", ".").cast(pa.int64() if _every(text, r"^-?\d+$") else pa.float64())
+    if _every(text, r"^(0|-?[1-9]\d*)$"):
+        return text.cast(pa.int64())
+    text = pc.replace_substring(text, ",", ".")
+    long = text.filter(pc.greater(pc.binary_length(text), KEPT_DIGITS + 1))
+    return text.cast(pa.float64()) if not is_key and all(map(_is_double, long.to_pylist())) else column
+
+
+def _is_double(text: str) -> bool:
+    """Whether the nearest double has the same digits, as far as they go."""
+    if repr(float(text)) == text:
+        return True
+    digits = "".join(map(str, Decimal(text).as_tuple().digits)).rstrip("0")
+    return Decimal(f"{float(text):.{len(digits)}g}") == Decimal(text)
 
 
 def _parsed(column: pa.ChunkedArray, decimal: str | None, separator: str, table: pa.Table) -> Floats:
@@ -135,7 +155,7 @@ def _unreadable(column: pa.ChunkedArray, fits: dict[str, Flags]) -> BadCell:
     row = int(np.argmin(fits[mark]))
     cell = column[row].as_py().strip()
     if not cell:
-        return BadCell(row, "is empty; it must be a number")
+        return BadCell(row, f"{EMPTY}; it must be a number")
     if _fits(_bare(column.slice(row, 1)), OTHER_MARK[mark]).all():
         return BadCell(row, f"is {cell[:60]!r}, but the column's decimal mark is {mark!r}")
     return BadCell(row, f"is {cell[:60]!r}; it must be a number")
@@ -154,8 +174,11 @@ def _check_large(column: pa.ChunkedArray, values: Floats) -> None:
 
 def _bare(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Without spaces around it or a currency sign, and with an ordinary minus."""
-    text = pc.replace_substring(pc.utf8_trim_whitespace(column), "\u2212", "-")
+    text = pc.utf8_trim_whitespace(column)
     if _some(text, r"[$(]|[^ -~]"):
+        for lookalike, plain in PLAIN_FORMS.items():
+            text = pc.replace_substring(text, lookalike, plain)
+        text = pc.utf8_trim_whitespace(text)
         text = pc.replace_substring_regex(text, r"^\((.*)\)$", r"-\1")
         text = pc.replace_substring_regex(text, CURRENCY, r"\1")
     return text

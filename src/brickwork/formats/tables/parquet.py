@@ -7,18 +7,16 @@ from contextlib import contextmanager
 import pyarrow as pa
 import pyarrow.parquet
 
-from brickwork.formats.limits import check_size
+from brickwork.formats.tables.parquet_size import check_footer, check_text
 from brickwork.formats.tables.table import Table
 from brickwork.model.errors import InputError
-
-# What a number takes in memory, however little a run of equal ones takes in the file.
-CELL_BYTES = 8
 
 
 def read_parquet(name: str) -> Table:
     with reading(name, "the Parquet file is damaged or cut short"), pa.OSFile(os.fsencode(name)) as source:
         file = pyarrow.parquet.ParquetFile(source)
-        check_size(name, unpacked_size(file.metadata))
+        check_footer(name, file.metadata)
+        check_text(name, source)
         cells = file.read()
         cells.validate(full=True)
         if (schema := without_views(cells.schema)) != cells.schema:
@@ -27,15 +25,26 @@ def read_parquet(name: str) -> Table:
     return Table(source=name, cells=cells, row_label=f"{name}, row index ")
 
 
-def unpacked_size(footer: pyarrow.parquet.FileMetaData) -> int:
-    groups = [footer.row_group(group) for group in range(footer.num_row_groups)]
-    return sum(max(each.total_byte_size, CELL_BYTES * each.num_rows * each.num_columns) for each in groups)
-
-
 def without_views(schema: pa.Schema) -> pa.Schema:
     """Arrow cannot take rows from views."""
-    fields = [f.with_type(pa.large_string()) if pa.types.is_string_view(f.type) else f for f in schema]
-    return pa.schema(fields, schema.metadata)
+    return pa.schema(map(_without_views, schema), schema.metadata)
+
+
+def _without_views(column: pa.Field) -> pa.Field:
+    kind = column.type
+    if pa.types.is_struct(kind):
+        kind = pa.struct(map(_without_views, kind))
+    elif pa.types.is_map(kind):
+        kind = pa.map_(_without_views(kind.key_field), _without_views(kind.item_field), kind.keys_sorted)
+    elif pa.types.is_large_list(kind):
+        kind = pa.large_list(_without_views(kind.value_field))
+    elif pa.types.is_list(kind) or pa.types.is_fixed_size_list(kind):
+        kind = pa.list_(_without_views(kind.value_field), getattr(kind, "list_size", -1))
+    elif pa.types.is_string_view(kind):
+        kind = pa.large_string()
+    elif pa.types.is_binary_view(kind):
+        kind = pa.large_binary()
+    return column.with_type(kind)
 
 
 @contextmanager
@@ -45,6 +54,8 @@ def reading(name: str, fault: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{name}: there is not enough memory for the data in this file") from None
     except (pa.ArrowException, OSError, ValueError) as error:
         cause = " ".join(str(error).split())
         raise InputError(f"{name}: {fault} ({cause})") from None

@@ -5,7 +5,9 @@ import zlib
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, Self
+from urllib.parse import unquote
 
 import numpy as np
 import pyarrow as pa
@@ -13,10 +15,10 @@ import pyarrow.dataset
 import pyarrow.parquet
 
 from brickwork.formats.decoding import FilePath
-from brickwork.formats.limits import check_size
 from brickwork.formats.output import written_whole
 from brickwork.formats.tables.files import Hints, ending, write_table
-from brickwork.formats.tables.parquet import reading, unpacked_size, without_views
+from brickwork.formats.tables.parquet import reading, without_views
+from brickwork.formats.tables.parquet_size import check_footer, check_text
 from brickwork.formats.tables.table import Table, position
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
@@ -24,12 +26,16 @@ from brickwork.model.errors import InputError
 UNREADABLE = "cannot be read as a part of one Parquet table"
 # The end of a file holds its footer, with the size and the range of every column.
 STAMPED_BYTES = 2**16
+# What the name of a folder has for an empty cell.
+NO_VALUE = "__HIVE_DEFAULT_PARTITION__"
 
 
 @dataclass(frozen=True, eq=False)
 class _File:
-    fragment: Any  # Arrow's, which knows the values that folders like `region=north` stand for
+    fragment: Any  # Arrow's
     stamp: tuple[int, int]
+    # What folders like `region=north` say of columns that the file does not store.
+    constants: dict[str, str | None]
 
     @property
     def path(self) -> str:
@@ -38,12 +44,27 @@ class _File:
     def cells(self, schema: pa.Schema, columns: list[str] | None) -> pa.Table:
         with reading(self.path, UNREADABLE):
             try:
+                with pa.OSFile(os.fsencode(self.path)) as source:
+                    check_text(self.path, source, columns)
                 cells = self.fragment.to_table(schema=schema, columns=columns)
             finally:
                 if _stamp(self.path) != self.stamp:
                     raise InputError(f"{self.path}: the file has changed since it was first read")
             cells.validate(full=True)
+            for index, column in enumerate(cells.schema):
+                if column.name in self.constants:
+                    value = pa.array([self.constants[column.name]], pa.string()).cast(column.type)
+                    cells = cells.set_column(index, column, value.take(np.zeros(len(cells), np.int8)))
         return cells
+
+
+def _constants(folder: str, fragment: Any) -> dict[str, str | None]:
+    """As text, since `007` is not `7`. Arrow would guess a type."""
+    names = (name.partition("=") for name in Path(fragment.path).relative_to(folder).parent.parts)
+    stated = {
+        unquote(key): None if value == NO_VALUE else unquote(value) for key, mark, value in names if mark
+    }
+    return {key: value for key, value in stated.items() if key not in fragment.physical_schema.names}
 
 
 def _stamp(path: str) -> tuple[int, int]:
@@ -79,26 +100,24 @@ class Partitions:
     @classmethod
     def of(cls, folder: FilePath, hints: Hints) -> Self:
         """Reads only the files' footers. Names that begin with `.` or `_` are skipped."""
-        source = os.fspath(folder)
+        source, root = os.fspath(folder), os.path.abspath(folder)
         if hints.sheet is not None:
             raise InputError(f"{source}: this is not a workbook, so it has no sheet {hints.sheet!r}")
         with reading(source, UNREADABLE):
-            dataset = pyarrow.dataset.dataset(os.path.abspath(source), format="parquet", partitioning="hive")
-        fragments = list(dataset.get_fragments())
+            dataset = pyarrow.dataset.dataset(root, format="parquet")
         files, sizes, schema = [], [0], pa.schema([])
-        for fragment in sorted(fragments, key=lambda fragment: fragment.path):
+        for fragment in sorted(dataset.get_fragments(), key=lambda fragment: fragment.path):
             with reading(fragment.path, UNREADABLE):
-                file = _File(fragment, _stamp(fragment.path))
-                check_size(fragment.path, unpacked_size(fragment.metadata))
+                file = _File(fragment, _stamp(fragment.path), _constants(root, fragment))
+                check_footer(fragment.path, fragment.metadata)
                 if rows := fragment.count_rows():
                     schema = _unified(schema, without_views(fragment.physical_schema))
                     files.append(file)
                     sizes.append(rows)
         if not files:
             raise InputError(f"{source}: the folder holds no Parquet file with any rows")
-        # The dataset's own schema is its first file's, which may be empty, and the folders' columns.
-        stored = {*schema.names, *fragments[0].physical_schema.names}
-        schema = pa.schema([*schema, *(column for column in dataset.schema if column.name not in stored)])
+        stated = dict.fromkeys(name for file in files for name in file.constants if name not in schema.names)
+        schema = pa.schema([*schema, *(pa.field(name, pa.string()) for name in stated)])
         return cls(source, schema, files, np.cumsum(sizes), hints.decimal)
 
     def __len__(self) -> int:

@@ -1,42 +1,35 @@
-"""Tables in workbooks."""
+"""Reads a table from a workbook."""
 
-import datetime
 import io
-import math
-import traceback
 import zipfile
-from collections.abc import Collection
-from decimal import Decimal
-from typing import Any, BinaryIO
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
-import xlsxwriter
-from python_calamine import CalamineWorkbook, SheetTypeEnum
-from xlsxwriter.exceptions import FileCreateError
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from brickwork.formats.limits import check_expansion, check_size
-from brickwork.formats.tables.header import find_header
+from brickwork.formats.limits import check_expansion, check_repeated_text, check_size
+from brickwork.formats.tables.header import SEARCHED_ROWS, find_header
+from brickwork.formats.tables.numbers import KEPT_DIGITS
+from brickwork.formats.tables.sheet_survey import SheetSurvey, survey_sheets
 from brickwork.formats.tables.table import Table, from_values
 from brickwork.model.errors import InputError
 
-# Excel's own limits.
-MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS, KEPT_DIGITS = 1_048_576, 16_384, 32_767, 15
-FIRST_YEAR = 1900
-# Calamine's, on the rectangle that holds all of a sheet's filled cells.
+# Calamine's limit on the rectangle around a sheet's filled cells.
 MOST_CELLS = 100_000_000
-TIME_FORMATS = {
-    datetime.datetime: "yyyy-mm-dd hh:mm:ss",
-    datetime.date: "yyyy-mm-dd",
-    datetime.time: "hh:mm:ss",
-    datetime.timedelta: "[h]:mm:ss",
-}
+# Calamine takes 32 bytes for an empty cell too, so these come to 512 MiB. A larger table is mostly filled.
+ANY_CELLS, MOST_CELLS_PER_FILLED = 1 << 24, 10
+
+# The rows that show anything, by their numbers from 0.
+_Rows = dict[int, list[Any]]
 
 
 def read_sheet(name: str, content: bytes, wanted: Collection[str], sheet: str | None) -> Table:
     """The named sheet, or else the one whose header fits best."""
-    _check_unpacked_size(name, content)
-    sheets = _sheets(name, content, sheet)
-    headers = {title: find_header(rows, wanted) for title, rows in sheets.items()}
+    surveys = _checked_surveys(name, content, sheet)
+    sheets = _sheets(name, content, sheet, surveys or {})
+    headers = {title: find_header([*rows.values()][:SEARCHED_ROWS], wanted) for title, rows in sheets.items()}
     best = max((found for _, (found, _) in headers.values()), default=-1)
     if best < 0:
         raise InputError(f"{name}: the {'sheet' if sheet else 'workbook'} is empty")
@@ -45,51 +38,88 @@ def read_sheet(name: str, content: bytes, wanted: Collection[str], sheet: str | 
         listed = ", ".join(map(repr, [title, *others]))
         raise InputError(f"{name}: the sheets {listed} all have these columns; choose one with --sheet")
     rows, header = sheets[title], headers[title][0]
-    filled = [index for index in range(header + 1, len(rows)) if any(map(_shows, rows[index]))]
     names, columns = [], []
-    for index, heading in enumerate(rows[header]):
-        values = [_value(rows[row][index]) for row in filled]
-        if _shows(heading) or any(value is not None for value in values):
-            names.append(str(_value(heading)).strip() if _shows(heading) else "")
-            columns.append(values)
+    for column in zip(*[*rows.values()][header:], strict=True):
+        if column.count("") < len(column):
+            names.append(str(_value(column[0])).strip() if _shows(column[0]) else "")
+            columns.append([_value(cell) for cell in column[1:]])
     cells, mixed = from_values(columns, names)
     source = f"{name}, sheet {title!r}"
-    numbers = np.array(filled, np.int64) + 1
     return Table(
-        source=source, cells=cells, row_label=f"{source}, row ", row_numbers=numbers, mixed=mixed, marked=True
+        source=source,
+        cells=cells,
+        row_label=f"{source}, row ",
+        row_numbers=np.array([*rows][header + 1 :], np.int64) + 1,
+        mixed=mixed,
+        marked=True,
+        from_sheet=True,
+        hides_errors=title not in (surveys or {}),
     )
 
 
-def _check_unpacked_size(name: str, content: bytes) -> None:
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        return  # the old format is not zipped, and the reader names any damage
-    check_size(name, size)
-    check_expansion(name, size, len(content), "save the sheet as CSV")
+def _checked_surveys(name: str, content: bytes, sheet: str | None) -> dict[str, SheetSurvey] | None:
+    if not content.startswith(b"PK"):
+        return None  # the old format, whose sheets are too small to do harm
+    with _reading(name), zipfile.ZipFile(io.BytesIO(content)) as book:
+        size = sum(part.file_size for part in book.infolist())
+        check_size(name, size)
+        check_expansion(name, size, len(content), "save the sheet as CSV")
+        surveys = survey_sheets(book, sheet)
+    area, filled = sum(each.area for each in surveys.values()), sum(each.filled for each in surveys.values())
+    if area > max(ANY_CELLS, MOST_CELLS_PER_FILLED * filled):
+        title, widest = max(surveys.items(), key=lambda entry: entry[1].area - entry[1].filled)
+        raise InputError(
+            f"{name}: sheet {title!r} spans {widest.span} with only {widest.filled:,} filled cells, "
+            f"and the limit for such a workbook is {ANY_CELLS:,} cells; delete any stray cell far from "
+            "the table" + ", or name the table's sheet with --sheet" * (len(surveys) > 1)
+        )
+    check_repeated_text(name, sum(each.text_bytes for each in surveys.values()), len(content))
+    return surveys
 
 
-def _sheets(name: str, content: bytes, sheet: str | None) -> dict[str, list[list[Any]]]:
-    try:
+def _sheets(
+    name: str, content: bytes, sheet: str | None, surveys: Mapping[str, SheetSurvey]
+) -> dict[str, _Rows]:
+    with _reading(name):
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         titles = [entry.name for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-        asked = [title for title in titles if sheet is None or title.casefold() == sheet.casefold()]
-        sheets = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in asked}
-    except KeyboardInterrupt:
-        raise
-    # The reader is in Rust, and its panics are not of type Exception.
-    except BaseException as error:
-        if "cell limit" in str(error).lower():
-            raise InputError(
-                f"{name}: a sheet spans more cells than the limit of {MOST_CELLS:,}; "
-                "is there a stray cell far from the table?"
-            ) from None
-        raise InputError(f"{name}: the workbook is damaged, encrypted or not a workbook ({error})") from None
+        sheets = {
+            title: _rows(book.get_sheet_by_name(title), surveys.get(title, SheetSurvey()))
+            for title in titles
+            if sheet is None or title.casefold() == sheet.casefold()
+        }
     if sheet is not None and not sheets:
         raise InputError(
             f"{name}: there is no sheet {sheet!r}; the sheets are {', '.join(map(repr, titles))}"
         )
     return sheets
+
+
+def _rows(sheet: CalamineSheet, survey: SheetSurvey) -> _Rows:
+    """Without the empty rows and columns before the first cell, which may be billions of cells."""
+    top, left = sheet.start or (0, 0)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=True)
+    for (row, column), error in survey.errors.items():
+        if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[0]):
+            rows[row - top][column - left] = error
+    return {
+        number: row
+        for number, row in enumerate(rows, top)
+        if row.count("") < len(row) and any(map(_shows, row))
+    }
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, MemoryError, InputError):
+        raise
+    # The reader is in Rust, and its panics are not of type Exception.
+    except BaseException as error:
+        if "cell limit" in str(error).lower():
+            raise InputError(f"{name}: a sheet spans more cells than the limit of {MOST_CELLS:,}") from None
+        raise InputError(f"{name}: the workbook is damaged, encrypted or not a workbook ({error})") from None
 
 
 def _shows(cell: object) -> bool:
@@ -100,58 +130,3 @@ def _value(cell: object) -> object:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 10**KEPT_DIGITS:
         return int(cell)
     return None if cell == "" else cell
-
-
-def write_sheet(file: BinaryIO, name: str, table: Table) -> None:
-    if len(table) >= MOST_ROWS or len(table.names) > MOST_COLUMNS:
-        size = f"{len(table):,} rows of {len(table.names):,} columns"
-        raise InputError(f"{name}: {size} do not fit in a sheet; write .csv or .parquet")
-    try:
-        file.write(_workbook(name, table).getbuffer())
-    except FileCreateError as error:  # XlsxWriter's wrapping of what went wrong with its own temporary files
-        cause = error.args[0]
-        # Its open archive would complain at exit, if the buffer below it were collected first.
-        traceback.clear_frames(cause.__traceback__)
-        raise cause from None
-
-
-def _workbook(name: str, table: Table) -> io.BytesIO:
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"constant_memory": True}) as book:
-        sheet = book.add_worksheet("chosen")
-        formats = {kind: book.add_format({"num_format": shown}) for kind, shown in TIME_FORMATS.items()}
-        sheet.freeze_panes(1, 0)
-        for row, values in enumerate([table.names, *zip(*table.values(), strict=True)]):
-            for column, value in enumerate(values):
-                if isinstance(value, bool):
-                    sheet.write_boolean(row, column, value)
-                elif _is_number(value):
-                    sheet.write_number(row, column, value)
-                elif kind := _time_kind(value):
-                    sheet.write_datetime(row, column, value, formats[kind])
-                elif value is not None and value != "":
-                    if len(text := str(value)) > MOST_CHARACTERS:
-                        raise table.error(row - 1, f"a cell is too long for {name}; write .csv or .parquet")
-                    _write_text(sheet, row, column, text)
-    return content
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
-    # XlsxWriter would copy such text into the file as markup.
-    if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
-    else:
-        sheet.write_string(row, column, text)
-
-
-def _is_number(value: object) -> bool:
-    if isinstance(value, int):
-        return bool(abs(value) < 10**KEPT_DIGITS)
-    return isinstance(value, float | Decimal) and math.isfinite(value)
-
-
-def _time_kind(value: object) -> type | None:
-    """Sheets know no time zones and no early dates, so those become text."""
-    if isinstance(value, str) or getattr(value, "tzinfo", None) or getattr(value, "year", 9999) < FIRST_YEAR:
-        return None
-    return next((kind for kind in TIME_FORMATS if isinstance(value, kind)), None)

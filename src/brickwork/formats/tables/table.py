@@ -1,7 +1,7 @@
 """A table as the user gave it, whose columns can be read as numbers or as keys."""
 
-import json
-from collections.abc import Iterable, Mapping, Sequence
+import datetime
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, Self
@@ -12,10 +12,17 @@ import pyarrow.compute as pc
 
 from brickwork.formats.tables import numbers as table_numbers
 from brickwork.formats.tables.header import folded
+from brickwork.formats.tables.keys import lookalikes, plain_keys
+from brickwork.formats.tables.spelling import is_bytes, text_of_bytes, value_text
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.errors import InputError
+from brickwork.model.keys import warn_of_lookalikes
 
 LISTED_COLUMNS = 40
+# What a spreadsheet shows, and saves to text, for a formula that failed.
+ERROR_VALUE = r"^(#(N/A|DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!)|Err:\d{3})$"
+# Stands for the result of a formula that a library wrote and no spreadsheet has calculated yet.
+UNCALCULATED = "#UNCALCULATED"
 
 
 @dataclass(frozen=True)
@@ -34,7 +41,8 @@ class Table:
     `mixed` holds the values of columns that have no one type, and whose `cells` are their text.
     `decimal` is the decimal mark, if the user named one, and `column_marks` are those that other parts of
     the table have shown. `separator` and `marked` (a byte-order mark) say how to write text that the user's
-    spreadsheet will open.
+    spreadsheet will open. `key_columns` keep their spelling when written. In a table that `hides_errors`,
+    a cell that holds one looks empty.
     """
 
     source: str
@@ -48,6 +56,9 @@ class Table:
     separator: str = ","
     marked: bool = False
     borrowed: bool = False
+    key_columns: Sequence[str] = ()
+    from_sheet: bool = False
+    hides_errors: bool = False
 
     def __len__(self) -> int:
         return int(self.cells.num_rows)
@@ -80,7 +91,16 @@ class Table:
         try:
             return table_numbers.numbers(self.column(name), decimal, self.separator, self.cells)
         except table_numbers.BadCell as bad:
-            raise self.error(bad.row, f"{name!r} {bad.cause}") from None
+            raise self._bad_cell(bad.row, name, bad.cause) from None
+
+    def _bad_cell(self, row: int, name: str, cause: str) -> InputError:
+        if cause.startswith(f"is {UNCALCULATED!r}"):
+            cause = "is a formula without a saved result; open the workbook in a spreadsheet and save it"
+        elif self.hides_errors:
+            cause = cause.replace(
+                table_numbers.EMPTY, f"{table_numbers.EMPTY} or holds an error such as #N/A"
+            )
+        return self.error(row, f"{name!r} {cause}")
 
     def own_numbers(self, name: str) -> Floats:
         """`numbers` that stay as they are when the user changes the frame that they came from."""
@@ -88,18 +108,17 @@ class Table:
         return values.copy() if self.borrowed else values
 
     def keys(self, name: str, *, may_be_empty: bool = False) -> Keys:
-        """Numbers the column's values in order of appearance. Spaces around text do not count."""
+        """Numbers the column's values in order of appearance. Text counts as its `plain_key`."""
         column = self.column(name)
         if pa.types.is_integer(column.type) and not column.null_count and len(column):
             values = column.to_numpy()
             if (values[1:] >= values[:-1]).all():
                 first = np.concatenate([[True], values[1:] != values[:-1]])
                 return Keys(np.cumsum(first, dtype=np.int32) - 1, pa.array(values[first]))
+        if is_bytes(column.type) and (text := text_of_bytes(column)) is not None:
+            column = text
         if table_numbers.is_text(column.type):
-            column = pc.utf8_trim_whitespace(column.cast(pa.large_string()))
-            column = pc.if_else(pc.equal(column, ""), None, column)
-            if not pc.all(pc.string_is_ascii(column)).as_py():
-                column = pc.utf8_normalize(column, "NFC")
+            column = column.cast(pa.large_string())
         elif pa.types.is_floating(column.type):
             column = pc.if_else(pc.is_nan(column), None, pc.add(column.cast(pa.float64()), 0.0))
         elif pa.types.is_null(column.type):
@@ -108,10 +127,27 @@ class Table:
             encoded = column.combine_chunks().dictionary_encode()
         except pa.ArrowException:
             raise InputError(f"{self.source}: {name!r} holds {column.type}, not names or numbers") from None
+        if table_numbers.is_text(column.type):
+            if not (plain := plain_keys(encoded.dictionary)).equals(encoded.dictionary):
+                encoded = plain.dictionary_encode().take(encoded.indices)
+            self._refuse_error_values(name, encoded)
         codes = encoded.indices.fill_null(-1).to_numpy()
         if encoded.null_count and not may_be_empty:
-            raise self.error(int(np.argmin(codes)), f"{name!r} is empty")
+            raise self._bad_cell(int(np.argmin(codes)), name, table_numbers.EMPTY)
         return Keys(codes, encoded.dictionary)
+
+    def _refuse_error_values(self, name: str, keys: pa.DictionaryArray) -> None:
+        """All failed look-ups of a spreadsheet would be one customer."""
+        if self.from_sheet or self.all_text:
+            failed = pc.match_substring_regex(keys.dictionary, f"{ERROR_VALUE}|^{UNCALCULATED}$")
+            if pc.any(failed).as_py():
+                row = pc.index(failed.take(keys.indices), True).as_py()
+                raise self._bad_cell(row, name, f"is {keys[row].as_py()!r}, the error of a formula")
+
+    def warn_of_lookalikes(self, name: str, keys: Keys) -> None:
+        if pair := lookalikes(keys.values):
+            row = int(np.argmax(keys.codes == pc.index(keys.values, pair[1]).as_py()))
+            warn_of_lookalikes(self.place(row), name, pair)
 
     def take(self, rows: Ints) -> Self:
         return replace(
@@ -145,13 +181,14 @@ class Table:
         if not self.all_text:
             return self.cells
         mark = self.decimal_mark()
-        columns = [table_numbers.typed(column, mark) for column in self.cells.columns]
+        keys = {index for name in self.key_columns for index in matching(self.names, name)}
+        columns = [table_numbers.typed(each, mark, i in keys) for i, each in enumerate(self.cells.columns)]
         return pa.table(columns, names=self.names)
 
-    def values(self) -> list[Sequence[Any]]:
-        """Each column as Python values."""
+    def values(self, convert: Callable[[pa.ChunkedArray], Sequence[Any]]) -> list[Sequence[Any]]:
+        """Each column as Python values: as they came if it is mixed, and otherwise by `convert`."""
         columns = self.typed().columns
-        return [self.mixed.get(index) or python_values(column) for index, column in enumerate(columns)]
+        return [self.mixed.get(index) or convert(column) for index, column in enumerate(columns)]
 
 
 def matching(names: Sequence[str], name: str) -> list[int]:
@@ -186,10 +223,13 @@ def from_values(columns: Sequence[Sequence[Any]], names: Sequence[str]) -> tuple
     arrays, mixed = [], {}
     for index, values in enumerate(columns):
         kinds = set(map(type, values)) - {type(None)}
-        array = _uniform(values) if len(kinds) <= 1 or kinds == {int, float} else None
+        if kinds == {datetime.date, datetime.datetime}:  # a workbook gives midnight as a date
+            array = _uniform([_with_time(value) for value in values])
+        else:
+            array = _uniform(values) if len(kinds) <= 1 or kinds == {int, float} else None
         if array is None or pa.types.is_nested(array.type):
             mixed[index] = values
-            array = pa.array([None if value is None else _text(value) for value in values], pa.string())
+            array = pa.array([None if value is None else value_text(value) for value in values], pa.string())
         arrays.append(array)
     return pa.table(arrays, names=list(names)), mixed
 
@@ -201,9 +241,5 @@ def _uniform(values: Sequence[Any]) -> pa.Array | None:
         return None
 
 
-def _text(value: object) -> str:
-    if isinstance(value, list | dict):
-        text = json.dumps(value, ensure_ascii=False, default=str)
-    else:
-        text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
-    return text.encode(errors="replace").decode()
+def _with_time(value: object) -> object:
+    return datetime.datetime.combine(value, datetime.time()) if type(value) is datetime.date else value

@@ -17,7 +17,8 @@ import pyarrow.csv
 from brickwork.formats.decoding import Chunk, line_error
 from brickwork.formats.tables.header import SEARCHED_ROWS, find_header
 from brickwork.formats.tables.numbers import is_text, looks_numeric
-from brickwork.formats.tables.table import Table, python_values
+from brickwork.formats.tables.spelling import as_text
+from brickwork.formats.tables.table import Table
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 
@@ -141,12 +142,7 @@ def write_text(file: BinaryIO, table: Table, separator: str) -> None:
 
 def _field(column: pa.ChunkedArray, separator: str) -> pa.ChunkedArray:
     """Cells as they go between separators. An apostrophe keeps a would-be formula text."""
-    try:
-        text = column.cast(pa.string())
-    except pa.ArrowException:
-        values = python_values(column)
-        text = pa.chunked_array([[None if value is None else str(value) for value in values]], pa.string())
-    text = text.fill_null("")
+    text = as_text(column).fill_null("")
     if is_text(column.type) or not pa.types.is_primitive(column.type):
         risky = pc.match_substring_regex(text, f"(?s){FORMULA}").to_numpy()
         if risky.any():

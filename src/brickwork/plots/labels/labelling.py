@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from brickwork.model.arguments import is_missing
 from brickwork.model.arrays import Floats
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.search.settings import Settings
 
@@ -122,10 +123,12 @@ def _settle(ax: "Axes") -> None:
 def _strings(texts: Iterable[object]) -> list[str]:
     if isinstance(texts, str) or not isinstance(texts, Iterable):
         raise InputError(f"texts must hold one text for each point, not {texts!r}")
+    check_claimed_size("texts", texts)
     return [text if isinstance(text, str) else "" if is_missing(text) else str(text) for text in texts]
 
 
 def _column(name: str, values: ArrayLike, count: int, axis: "Axis | None" = None) -> Floats:
+    check_claimed_size(name, values)
     try:
         array = values if isinstance(values, np.ma.MaskedArray) else np.asarray(values)
         if axis is not None and array.size and array.dtype.kind not in "biuf":
