@@ -130,6 +130,21 @@ def test_the_command(cluster, command, asked):
     assert "pane" in asked
 
 
+def test_the_address_of_a_worker_or_the_dashboard(cluster, client, command, monkeypatch):
+    ((address, worker), _) = client.scheduler_info(n_workers=-1)["workers"].items()
+    for each in (address, worker["nanny"]):
+        ended = command("solve", ROOT / "examples/offers.lp", "--scheduler", each)
+        assert (ended.exit_code, ended.stderr.count("\n")) == (2, 1)
+        assert "is the address of a Dask worker" in ended.stderr
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.5)
+    dashboard = f"127.0.0.1:{cluster.scheduler.http_server.port}"
+    ended = command("solve", ROOT / "examples/offers.lp", "--scheduler", dashboard)
+    assert (ended.exit_code, ended.stderr) == (
+        2,
+        f"Error: no Dask scheduler answered at {dashboard} within 0.5 s\n",
+    )
+
+
 def test_a_scheduler_that_is_not_there(command, monkeypatch):
     monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as listener:

@@ -102,8 +102,8 @@ def test_a_column_keeps_the_type_that_its_files_store(tmp_path):
 
 def test_folders_give_numbers_empty_cells_and_written_columns(tmp_path, command):
     root = tmp_path / "above=1" / "t"
-    pq.write_to_dataset(pa.table({"key": ["007", "7"], "gain": [5, 4], "note": [None, "x"], "n": [1, 2]}), root,
-                        ["key", "gain", "note"])  # fmt: skip
+    table = pa.table({"key": ["007", "7"], "gain": [5, 4], "note": [None, "x"], "n": [1, 2]})
+    pq.write_to_dataset(table, root, ["key", "gain", "note"])
     assert (
         command("allocate", root, "--by=key", "--maximize=gain", "-o", tmp_path / "o.parquet").exit_code == 0
     )

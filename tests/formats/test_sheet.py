@@ -125,8 +125,8 @@ def test_open_documents(tmp_path):
     table = "".join(open_row(*map(open_cell, row)) for row in ROWS)
     blank = open_row('<table:table-cell table:number-columns-repeated="90"/>', repeated=1_000_000)
     assert allocate(open_document(tmp_path / "t.ods", table + blank), "id", "gain").objective == 9
+    last = open_row(open_cell("x", 'table:number-columns-repeated="90"'))
     with pytest.raises(InputError, match="spans A1:CL1000004"):
-        last = open_row(open_cell("x", 'table:number-columns-repeated="90"'))
         allocate(open_document(tmp_path / "t.ods", table + blank + last), "id", "gain")
     failed = open_cell("#DIV/0!", 'office:string-value="" calcext:value-type="error"')
     with pytest.raises(InputError, match="row 4: 'gain' is '#DIV/0!'"):

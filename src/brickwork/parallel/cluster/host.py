@@ -11,7 +11,9 @@ from distributed import Actor
 
 import brickwork
 from brickwork.model.errors import InputError
+from brickwork.model.warning import warn
 from brickwork.parallel.cluster.resident import Resident, pickled
+from brickwork.parallel.cluster.supply import workers_may_come
 from brickwork.parallel.shards import Answer, Recipe, Shard, Shards
 from brickwork.search.settings import MOST_THREADS
 
@@ -20,7 +22,7 @@ POLL_SECONDS = 0.1
 ROLL_CALL_SECONDS = 1.0
 # A worker confirms a stop within milliseconds, unless it is lost.
 STOP_SECONDS = 0.5
-# A worker that was restarted is back well within this time.
+# A worker that was restarted is back well within this time. A longer wait is told to the user.
 WORKER_SECONDS = 20.0
 # A question that has outlived this many workers is what ends them. Dask allows a task as many.
 MOST_LOSSES = 3
@@ -39,6 +41,8 @@ class Cluster:
     def __init__(self, client: Any, threads: int | None, check: Callable[[], None] = lambda: None) -> None:
         self.client, self.threads, self.check = client, threads, check
         self._seats: list[_Seat] = []
+        # An ordinary task. While it waits an adaptive cluster grows, and while it is held one worker stays.
+        self._demand: Any = None
 
     def __enter__(self) -> Self:
         return self
@@ -46,7 +50,7 @@ class Cluster:
     def __exit__(self, *exception: object) -> None:
         for seat in self._seats:
             seat.vacate()
-        self._seats = []
+        self._seats, self._demand = [], None
 
     @property
     def places(self) -> int:
@@ -59,25 +63,40 @@ class Cluster:
 
     def workers(self) -> dict[str, int]:
         """The number of threads at each address."""
-        return self._scheduler_says(self.client.nthreads)
+        return dict(self._scheduler_says(self.client.nthreads))
 
-    def _scheduler_says(self, question: Callable[[], Any]) -> dict[str, Any]:
+    def running_workers(self) -> dict[str, int]:
+        """Not those that are closing, or paused for lack of memory: they start no actor."""
+        known = self._scheduler_says(lambda: self.client.scheduler_info(n_workers=-1)["workers"])
+        running = {address for address, worker in known.items() if worker["status"] == "running"}
+        return {address: count for address, count in self.workers().items() if address in running}
+
+    def _scheduler_says(self, question: Callable[[], Answer]) -> Answer:
         if self.client.status == "running":
             with suppress(OSError, RuntimeError):
-                return dict(question())
+                return question()
         raise InputError("the connection to the Dask scheduler was lost")
 
     def await_workers(self) -> dict[str, int]:
-        """Those with a free thread, which an actor needs to start. If there are none, all."""
-        patience = perf_counter() + WORKER_SECONDS
-        while not (workers := self.workers()):
-            self.check()
-            if perf_counter() > patience:
-                raise InputError(f"the Dask cluster has had no workers for {WORKER_SECONDS:g} s")
-            sleep(POLL_SECONDS)
+        """Those with a free thread, which an actor needs to start. If there are none, all that run."""
+        workers = self.running_workers() or self._await_any()
         tasks = self._scheduler_says(self.client.processing)
         free = {address: count for address, count in workers.items() if len(tasks.get(address, ())) < count}
         return free or workers
+
+    def _await_any(self) -> dict[str, int]:
+        self._demand = self._scheduler_says(lambda: self.client.submit(int, pure=False))
+        patience, warned = perf_counter() + WORKER_SECONDS, False
+        while not (workers := self.running_workers()):
+            self.check()
+            if perf_counter() > patience:
+                if not self.workers() and not self._scheduler_says(lambda: workers_may_come(self.client)):
+                    raise InputError(f"the Dask cluster has had no workers for {WORKER_SECONDS:g} s")
+                if not warned:
+                    warn(f"no Dask worker has been running for {WORKER_SECONDS:g} s; waiting for one")
+                patience, warned = perf_counter() + WORKER_SECONDS, True
+            sleep(POLL_SECONDS)
+        return workers
 
     def vacancy(self) -> tuple[str, int]:
         """The worker with the fewest of this solve's shards, and the threads that a shard may use there."""
@@ -88,6 +107,10 @@ class Cluster:
 
 class _Lost(Exception):
     """The worker is gone, and what it held."""
+
+
+class _Paused(Exception):
+    """The worker has stopped starting tasks."""
 
 
 class _Seat:
@@ -138,6 +161,13 @@ class _Seat:
 
     def _move_in(self) -> bytes:
         """Start an actor, and return the recipe that it needs."""
+        while True:
+            with suppress(_Paused):
+                self._start_actor()
+                return pickled(self.recipe)
+            self.vacate()
+
+    def _start_actor(self) -> None:
         client = self.cluster.client
         self.cluster.check()
         self.address, threads = self.cluster.vacancy()
@@ -160,7 +190,6 @@ class _Seat:
             raise InputError(f"the Dask worker at {self.address} cannot run brickwork: {failure}")
         with client.as_current():  # an actor binds to the current client, which need not be the default one
             self._actor = Actor(Resident, self.address, self._future.key)
-        return pickled(self.recipe)
 
     def _await_reply(self) -> bytes:
         if self._reply is None:
@@ -181,6 +210,9 @@ class _Seat:
             if perf_counter() > roll_call:
                 if self.address not in self.cluster.workers():
                     raise _Lost
+                # An actor that has started answers on a paused worker too.
+                if self._actor is None and self.address not in self.cluster.running_workers():
+                    raise _Paused
                 roll_call = perf_counter() + ROLL_CALL_SECONDS
 
 
