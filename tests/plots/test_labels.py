@@ -1,6 +1,7 @@
 import io
 import itertools
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ from brickwork import InputError, label
 from brickwork.plots.labels import positions as label_positions
 from brickwork.plots.labels.choice import Choice
 from brickwork.plots.labels.layer import Layer
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*labels found no room")
 
 
 def axes(size=(4, 3), projection=None, **options):
@@ -285,3 +288,52 @@ def test_removing_labels_brings_up_no_others(kept):
         ax.figure.set_size_inches(4, 3)
     ax.figure.canvas.draw()
     assert [text for text in ax.texts if text.get_visible()] == shown[:kept]
+
+
+@pytest.mark.parametrize("twin", ["twinx", "twiny"])
+@pytest.mark.parametrize("order", [1, -1], ids=["host first", "twin first"])
+def test_labels_on_twin_axes_avoid_each_other_and_both_sets_of_points(twin, order):
+    host = axes(layout="constrained")
+    plots = [(host, *cloud(15)), (getattr(host, twin)(), *cloud(15, seed=2))][::order]
+    for ax, x, y, _ in plots:
+        ax.scatter(x, y)
+    plots[1][0].legend(plots[1][0].collections, ["the second series"], loc="center")
+    labels = [label(*plot) for plot in plots]
+    for size in ((4, 3), (3, 4.5)):
+        host.figure.set_size_inches(size)
+        host.figure.canvas.draw()
+        for ax, x, y, _ in plots:
+            assert_tidy(ax, x, y, labels[0] + labels[1])
+        legend = shapely.box(*plots[1][0].get_legend().get_window_extent().extents)
+        assert not any(legend.intersects(box) for box in boxes(labels[0] + labels[1]))
+
+
+def test_axes_side_by_side_are_no_twins():
+    figure = axes().figure
+    figure.clear()
+    first, second = (label(ax, [0.5], [0.5], ["one"])[0] for ax in figure.subplots(1, 2, sharey=True))
+    assert first.xyann == pytest.approx(second.xyann)
+
+
+def test_labels_that_are_left_out_are_counted_in_one_warning():
+    ax, (x, y, texts) = axes((2, 2)), cloud(80)
+    ax.scatter(x, y)
+    with pytest.warns(UserWarning, match="labels found no room") as caught:
+        labels = label(ax, x, y, texts, leaders=False)
+    (warning,) = caught
+    assert str(warning.message).startswith(f"{labels.count(None)} of 80 labels")
+    assert "leaders=True" in str(warning.message)
+    assert warning.filename == __file__
+    with warnings.catch_warnings(action="error"):
+        ax.figure.set_size_inches(1.5, 1.5)
+        ax.figure.canvas.draw()
+
+
+def test_the_warning_waits_until_a_label_in_view_is_left_out():
+    ax, (x, y, texts) = axes((8, 8)), cloud(30)
+    ax.scatter(x, y)
+    with warnings.catch_warnings(action="error"):
+        label(ax, [*x, 0, 99], [*y, 0, 99], [*texts, "", "out of view"])
+    ax.figure.set_size_inches(1.5, 1.5)
+    with pytest.warns(UserWarning, match="of 30 labels found no room"):
+        ax.figure.canvas.draw()

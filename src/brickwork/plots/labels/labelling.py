@@ -52,8 +52,8 @@ def label(
     priority
         A number for each point; higher is more important. No label is left out for less important ones.
     avoid
-        Artists, or lists of them, that no label may cover. The legend and the labels of earlier calls
-        are always avoided.
+        Artists, or lists of them, that no label may cover. Legends and the labels of earlier calls
+        are always avoided, on twin axes too.
     marker_size
         The width to keep clear at each point, in typographic points. The default is that of its marker.
     leaders
@@ -69,6 +69,11 @@ def label(
     -------
     list
         For each point its `Text`, or None if it has no label. The list is kept up to date.
+
+    Warns
+    -----
+    UserWarning
+        Once, when labels of points in view are first left out: how many, and what would make room.
 
     Raises
     ------

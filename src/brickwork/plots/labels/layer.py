@@ -12,8 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.text import Text
 
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.warning import warn
 from brickwork.plots.labels.choice import Choice
-from brickwork.plots.labels.obstacles import Obstacles, marker_radii, to_points
+from brickwork.plots.labels.obstacles import Obstacles, marker_radii, to_points, twins
 from brickwork.plots.labels.positions import (
     NEAR,
     NOWHERE,
@@ -46,6 +47,10 @@ class Options:
 class Layer(Artist):
     """It draws the leader lines itself. The texts are ordinary children of the axes."""
 
+    # Its place among the calls that labelled this frame.
+    _turn = 0
+    _warned = False
+
     def __init__(self, texts: Texts, options: Options) -> None:
         super().__init__()
         self.ax, self.texts, self.options = texts.ax, texts, options
@@ -66,17 +71,28 @@ class Layer(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         if self.get_visible():
+            self._arrange_undrawn(renderer)
             new = self.arrange(renderer)
             # The axes listed their children before these were made.
             for artist in (*self.get_children(), *new):
                 artist.draw(renderer)
         self.stale = False
 
+    def _arrange_undrawn(self, renderer: RendererBase) -> None:
+        """Earlier labels go first, even if their twin axes are drawn after these."""
+        axes, layers = twins(self.ax), self._layers()
+        earlier = layers[: layers.index(self)]
+        if any(axes.index(layer.ax) > axes.index(self.ax) for layer in earlier):
+            for layer in earlier:
+                layer.arrange(renderer)
+
     def attach(self, renderer: RendererBase) -> None:
         """Join the axes, and place the labels around those of earlier calls."""
         for earlier in self._layers():
             # Whatever this layer avoids must be placed, and so drawn, before it.
-            earlier.set_zorder(min(earlier.get_zorder(), self.get_zorder()))
+            if earlier.ax is self.ax:
+                earlier.set_zorder(min(earlier.get_zorder(), self.get_zorder()))
+            self._turn = earlier._turn + 1
             if earlier.texts.withdrawn():
                 earlier.arrange(renderer)
         self.ax.add_artist(self)
@@ -117,7 +133,21 @@ class Layer(Artist):
         for lines in self.get_children():
             lines.set_transform(to_points(self.ax).inverted())
         corners = positions.boxes(points, chosen[points])[:, :2]
-        return self.texts.show(points, corners - anchors[points] - extents[points, :2])
+        new = self.texts.show(points, corners - anchors[points] - extents[points, :2])
+        self._warn_once(len(points), int(wanted.sum()))
+        return new
+
+    def _warn_once(self, placed: int, wanted: int) -> None:
+        if placed == wanted or self._warned:
+            return
+        self._warned, options = True, self.options
+        remedies = ["a larger figure", "a smaller fontsize", "shorter texts"]
+        remedies += ["leaders=True"] * (not options.leaders) + ["crossings=True"] * (not options.crossings)
+        remedies += ["fewer artists in avoid"] * bool(options.avoid)
+        warn(
+            f"{wanted - placed:,} of {wanted:,} labels found no room and were left out; "
+            f"{', '.join(remedies[:-1])} or {remedies[-1]} would make room, and priority chooses which stay"
+        )
 
     def leaves_room(self, positions: Positions, points: Ints, chosen: Ints) -> Flags:
         """Whether later labels at these positions cross no leader, and their leaders no label."""
@@ -126,9 +156,12 @@ class Layer(Artist):
         return np.asarray(~(crossed | crossing))
 
     def _layers(self) -> "list[Layer]":
-        return [child for child in self.ax.get_children() if isinstance(child, Layer)]
+        """Those of these axes and their twins, in the order of their calls."""
+        layers = [child for ax in twins(self.ax) for child in ax.get_children() if isinstance(child, Layer)]
+        return sorted(layers, key=lambda layer: layer._turn)
 
     def _markers(self) -> tuple[Floats, Floats]:
+        self.ax.get_xlim()  # a twin that is not drawn yet may still have to scale itself to its data
         with np.errstate(all="ignore"):
             anchors = (self.ax.transData + to_points(self.ax)).transform(self.texts.xy)
         anchors[~np.isfinite(anchors).all(axis=1)] = np.nan
@@ -138,8 +171,8 @@ class Layer(Artist):
 
     def _obstacles(self, layers: "list[Layer]", earlier: "list[Layer]") -> Obstacles:
         boxes = [layer.boxes for layer in earlier] + [marker_boxes(*layer._markers()) for layer in layers]
-        legend = self.ax.get_legend()
-        return Obstacles(self.ax, np.vstack(boxes), [*self.options.avoid, *([legend] if legend else [])])
+        legends = [legend for ax in twins(self.ax) if (legend := ax.get_legend())]
+        return Obstacles(self.ax, np.vstack(boxes), [*self.options.avoid, *legends])
 
     def _choose(self, choice: Choice, wanted: Flags, size: Floats) -> Ints:
         """Search only if the points have moved, so that a picture keeps its labels from screen to file."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -26,6 +27,14 @@ SAME_SPOT = 0.01
 def to_points(ax: Axes) -> Transform:
     """From pixels."""
     return Affine2D().translate(-ax.bbox.x0, -ax.bbox.y0).scale(72 / ax.figure.dpi)
+
+
+def twins(ax: Axes) -> list[Axes]:
+    """The visible axes that share this frame, as after `twinx`, and `ax` itself, in the order of drawing."""
+    visible = [other for other in ax.figure.axes if other.get_visible()]
+    frames = np.reshape([other.bbox.get_points() for other in visible], (-1, 2, 2))
+    shared = compress(visible, (np.abs(frames - ax.bbox.get_points()) < SAME_SPOT).all(axis=(1, 2)))
+    return sorted(dict.fromkeys([*shared, ax]), key=Axes.get_zorder)
 
 
 def marker_radii(ax: Axes, anchors: Floats, default: float) -> Floats:
