@@ -6,6 +6,11 @@ import pytest
 from brickwork.model.result import Structure
 
 
+def known(value):
+    """PuLP 4 may have NaN for no value."""
+    return None if value is None or np.isnan(value) else value
+
+
 def knapsack_in_pulp():
     pulp = pytest.importorskip("pulp")
     problem = pulp.LpProblem("hike", pulp.LpMaximize)
@@ -32,7 +37,7 @@ def test_pulp_starts_warm_only_from_a_feasible_guess(guess, objective):
     for variable, value in zip(take, guess, strict=True):
         variable.setInitialValue(value)
     problem.solve(Brickwork(warmStart=True, timeLimit=0))
-    assert problem.objective.value() == objective
+    assert known(problem.objective.value()) == objective
 
 
 def test_pulp_without_an_objective():
@@ -42,8 +47,38 @@ def test_pulp_without_an_objective():
     problem.objective = None
     problem += sum(take) == 2
     problem += take[0] == 1
-    assert problem.solve(Brickwork()) == 1
+    ended = problem.solve(Brickwork())
+    assert getattr(ended, "status", ended) == 1
     assert [variable.value() for variable in take] == [1, 0, 1]
+
+
+def test_pulp_keeps_no_number_of_an_earlier_solve():
+    problem, take = knapsack_in_pulp()
+    from brickwork.adapters.pulp import Brickwork
+
+    problem.solve(Brickwork(mip=False))
+    problem += sum(take) >= 3
+    problem.resolve()
+    weight = problem.get_constraint_by_name("weight")
+    assert [known(variable.value()) for variable in take] == [None] * 3
+    assert (known(weight.pi), known(weight.slack)) == (None, None)
+
+
+def test_pulp_4_gets_its_statistics_and_is_refused_sos():
+    pulp = pytest.importorskip("pulp", minversion="4")
+    from brickwork.adapters.pulp import Brickwork
+
+    problem, take = knapsack_in_pulp()
+    stats = problem.solve(Brickwork())
+    assert (stats.solver, stats.has_solution, stats.objective, stats.best_bound) == (
+        "Brickwork",
+        True,
+        20,
+        20,
+    )
+    problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "one", dict(zip(take, (1, 2, 3), strict=True)))
+    with pytest.raises(pulp.PulpSolverError, match="SOS"):
+        problem.solve(Brickwork())
 
 
 def test_pyomo_with_fixed_variables_parameters_and_both_factories(capsys):

@@ -1,6 +1,7 @@
 """The same programs through PuLP, Pyomo and CVXPY, each written as a user of that layer would."""
 
 from dataclasses import dataclass
+from importlib.metadata import distributions
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program
 from brickwork.adapters import plug_in
 from brickwork.model.result import Structure
+
+PULP_4 = any(each.version.startswith("4.") for each in distributions(name="pulp"))
 
 
 @dataclass
@@ -50,9 +53,10 @@ def through_pulp(program, time_limit=None, log=False, **options):
             problem += pulp.lpSum(terms) == lower if lower == upper else pulp.lpSum(terms) >= lower
         if upper not in (None, lower):
             problem += pulp.lpSum(terms) <= upper
-    problem.solve(solver := Brickwork(timeLimit=time_limit, msg=log, **options))
+    ended = problem.solve(solver := Brickwork(timeLimit=time_limit, msg=log, **options))
+    status = ended.status.name if PULP_4 else pulp.LpSolution[problem.sol_status]
     values = [variable.value() for variable in x]
-    return Seen(pulp.LpSolution[problem.sol_status], pulp.value(problem.objective), values, solver.result)
+    return Seen(status, pulp.value(problem.objective), values, solver.result)
 
 
 def through_pyomo(program, time_limit=None, log=False, **options):
@@ -105,7 +109,9 @@ def through_cvxpy(program, time_limit=None, log=False, method=None, **options):
 
 # Each layer's words for optimal, infeasible, unbounded, and a limit with a solution.
 STATUSES = {
-    through_pulp: ("Optimal Solution Found", "No Solution Exists", "Solution is Unbounded", "Solution Found"),
+    through_pulp: ("Optimal", "Infeasible", "Unbounded", "TimeLimit")
+    if PULP_4
+    else ("Optimal Solution Found", "No Solution Exists", "Solution is Unbounded", "Solution Found"),
     through_pyomo: ("optimal", "infeasible", "unbounded", "maxTimeLimit"),
     through_cvxpy: ("optimal", "infeasible", "unbounded", "user_limit"),
 }

@@ -66,6 +66,21 @@ def test_declared_names_may_begin_with_a_dollar_sign(saved):
     assert list(found["entries"].values()) == list(by_name(read(saved("model.mps", MPS)))["entries"].values())
 
 
+@pytest.mark.parametrize(
+    ("head", "number", "cost"),
+    [
+        ("*SENSE:Maximize", "3.000000000000e+00", 3),
+        ("*SENSE:Maximize", "2.500000000000e-01", 0.25),
+        ("*SENSE:Maximize", "-3.000000000000e0", 3),
+        ("*SENSE:Maximize", "-2.500000000000e-1", 0.25),
+        ("OBJSENSE\n MAX", "3.000000000000e0", 3),
+    ],
+)
+def test_the_costs_that_pulp_4_negates_are_restored(saved, head, number, cost):
+    program = read(saved("model.mps", f"{head}\nNAME a\nROWS\n N OBJ\nCOLUMNS\n x OBJ {number}\nENDATA\n"))
+    assert (program.maximize, program.cost.tolist()) == (True, [cost])
+
+
 def test_fixed_names_may_hold_spaces(saved):
     program = read(saved("model.mps", MPS.replace("pick", "p  k").replace("cap", "c p")))
     assert list(program.column_names) == ["x[1,2]", "p  k", "y", "z"]

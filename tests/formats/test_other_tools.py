@@ -60,7 +60,7 @@ def write_by_pulp(program, path):
     pulp = pytest.importorskip("pulp")
     problem = pulp.LpProblem("random", pulp.LpMaximize if program.maximize else pulp.LpMinimize)
     x = [
-        pulp.LpVariable(*column[:3], "Integer" if column[3] else "Continuous")
+        problem.add_variable(*column[:3], "Integer" if column[3] else "Continuous")
         for column in columns_of(program)
     ]
     problem += weighted(program.cost, x)

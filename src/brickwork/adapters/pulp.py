@@ -1,28 +1,25 @@
 """The solver for PuLP: `problem.solve(Brickwork())`."""
 
-import math
 import sys
-from itertools import chain
 from typing import Any
 
-import numpy as np
 import pulp
-from scipy import sparse
 
 from brickwork.adapters.plug_in import solve_arguments, solve_for_layer
-from brickwork.model.program import Program
+from brickwork.adapters.pulp_model import PULP_4, PulpModel
 from brickwork.model.result import Result, Status
 
 __all__ = ["Brickwork"]
 
-_PROVED = {
-    Status.OPTIMAL: (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    Status.INFEASIBLE: (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    Status.UNBOUNDED: (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+# The members of PuLP 4's `LpSolveStatus`.
+_STOPS = {
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.INTERRUPTED: "Interrupted",
+    Status.APPROXIMATE: "NumericalError",
 }
-# PuLP's convention for every solver: after a limit, only `sol_status` tells that the solution is unproved.
-_UNPROVED = (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
-_UNSOLVED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
 
 
 class Brickwork(pulp.LpSolver):
@@ -55,65 +52,38 @@ class Brickwork(pulp.LpSolver):
     def copy(self) -> "Brickwork":
         return Brickwork(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: pulp.LpProblem) -> int:
-        if lp.sos1 or lp.sos2:
-            raise pulp.PulpSolverError("brickwork does not take SOS constraints")
-        options = dict(self.optionsDict)
+    def actualSolve(self, lp: pulp.LpProblem) -> Any:
+        """Returns what the installed PuLP expects: a status in PuLP 3, and an `LpSolveStats` in PuLP 4."""
+        if not PULP_4:
+            return _assign_status(lp, self._solve(lp))
+        start = pulp.apis.core.clocks()
+        result = self._solve(lp)
+        stop = pulp.LpSolveStatus[_STOPS[result.status]]
+        return self.buildStats(lp, stop, result.x is not None, start=start, best_bound=result.bound)
+
+    def _solve(self, lp: pulp.LpProblem) -> Result:
+        model, options = PulpModel(lp, self.mip), dict(self.optionsDict)
         options.pop("gapAbs", None)
         own = {"gap": options.pop("gapRel", None), "time_limit": self.timeLimit}
-        variables, constraints = lp.variables(), _constraints(lp)
-        guess = [variable.varValue or 0 for variable in variables] if options.pop("warmStart", 0) else None
-        program = _program(lp, variables, constraints, self.mip)
+        guess = model.guess() if options.pop("warmStart", False) else None
         self.result = result = solve_for_layer(
-            program, solve_arguments(own, options), [sys.stdout] * bool(self.msg), guess
+            model.program, solve_arguments(own, options), [sys.stdout] * bool(self.msg), guess
         )
         if self.msg:
             print(result)
-        _load(result, program, variables, constraints)
-        status, solution_status = _PROVED.get(result.status, _UNSOLVED if result.x is None else _UNPROVED)
-        lp.assignStatus(status, solution_status)
-        return int(status)
+        model.load(result)
+        return result
 
 
-def _constraints(lp: pulp.LpProblem) -> dict[str, Any]:
-    # PuLP 3.3 warns when its public mapping is used, and its list leaves out the names of unnamed rows.
-    constraints: dict[str, Any] = lp._constraints if hasattr(lp, "_constraints") else lp.constraints
-    return constraints
-
-
-def _program(lp: pulp.LpProblem, variables: list[Any], constraints: dict[str, Any], mip: bool) -> Program:
-    column = {id(variable): position for position, variable in enumerate(variables)}
-    cost = np.zeros(len(variables))
-    for variable, coefficient in (lp.objective or {}).items():
-        cost[column[id(variable)]] = coefficient
-    rows = list(constraints.values())
-    starts = np.cumsum([0, *map(len, rows)])
-    entries = np.fromiter(chain.from_iterable(row.values() for row in rows), np.float64)
-    columns = np.fromiter((column[id(variable)] for row in rows for variable in row.keys()), np.int64)  # noqa: SIM118
-    return Program(
-        cost,
-        sparse.csr_array((entries, columns, starts), shape=(len(rows), len(variables))),
-        [-math.inf if row.sense == pulp.LpConstraintLE else -row.constant for row in rows],
-        [math.inf if row.sense == pulp.LpConstraintGE else -row.constant for row in rows],
-        [-math.inf if variable.lowBound is None else variable.lowBound for variable in variables],
-        [math.inf if variable.upBound is None else variable.upBound for variable in variables],
-        [bool(mip) and variable.cat == pulp.LpInteger for variable in variables],
-        lp.sense == pulp.LpMaximize,
-        offset=0.0 if lp.objective is None else lp.objective.constant,
-        column_names=[variable.name for variable in variables],
-        row_names=list(constraints),
-    )
-
-
-def _load(result: Result, program: Program, variables: list[Any], constraints: dict[str, Any]) -> None:
-    """Without a solution, the values of an earlier solve are cleared."""
-    values, slacks = [None] * len(variables), [None] * len(constraints)
-    if result.x is not None:
-        activity = np.asarray(program.matrix @ result.x)
-        at_most = program.row_lower == -np.inf
-        values = result.x.tolist()
-        slacks = np.where(at_most, program.row_upper - activity, activity - program.row_lower).tolist()
-    for variable, value in zip(variables, values, strict=True):
-        variable.varValue, variable.dj = value, None
-    for (name, constraint), slack in zip(constraints.items(), slacks, strict=True):
-        constraint.slack, constraint.pi = slack, result.prices.get(name)
+def _assign_status(lp: pulp.LpProblem, result: Result) -> int:
+    proved = {
+        Status.OPTIMAL: (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+        Status.INFEASIBLE: (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+        Status.UNBOUNDED: (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+    }
+    # PuLP 3's convention: after a limit, only `sol_status` tells that the solution is unproved.
+    unproved = pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible
+    unsolved = pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
+    status, solution_status = proved.get(result.status, unsolved if result.x is None else unproved)
+    lp.assignStatus(status, solution_status)
+    return int(status)

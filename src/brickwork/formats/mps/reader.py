@@ -1,5 +1,6 @@
 """Reads an MPS file, section by section."""
 
+import re
 from dataclasses import dataclass
 
 from brickwork.formats.decoding import FilePath, line_error
@@ -35,6 +36,9 @@ UNSUPPORTED = {
     "SCENARIOS": "Gurobi's multiple scenarios",
 }
 SENSES = ["MIN", "MAX", "MINIMIZE", "MAXIMIZE", "MINIMISE", "MAXIMISE"]
+# Under the same comment `*SENSE:Maximize`, PuLP 4 negates the costs and PuLP 3 does not. Only their exponents
+# tell them apart: e0 and e-1 against e+00 and e-01.
+PULP_EXPONENT = re.compile(rb"\.\d{12}e(?:(?P<bare>\d|-\d\b)|\+\d\d|-0\d)", re.I)
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ class _MpsReader:
         self.seen: set[str] = set()
         self.maximize: bool | None = None
         self.maximize_by_comment = False
+        self.pulp_exponent: re.Match[bytes] | None = None
         self.objective: Words | None = None
         self.declared = RowList()
         self.columns: Columns
@@ -71,12 +76,16 @@ class _MpsReader:
                 self._open(last)
             if len(last.lines):
                 self._read_lines(last)
+            if self.maximize_by_comment and not self.pulp_exponent:
+                self.pulp_exponent = PULP_EXPONENT.search(last.lines.words.chunk.text)
         if "COLUMNS" not in self.seen:
             cause = "the file has no COLUMNS section"
             raise last.error(cause) if last else line_error(path, 1, cause)
         bounds = self._bounds()
+        cost = self.columns.cost.array()
+        negated = self.maximize is None and self.pulp_exponent and self.pulp_exponent["bare"]
         program = Program(
-            self.columns.cost.array(),
+            0.0 - cost if negated else cost,
             self.columns.take_matrix(),
             *self.rows.limits(),
             bounds.lower,
