@@ -63,6 +63,8 @@ SAVED = {
     "blanks": ",name,gain,\n,,,\n,Zoë,1200.5,\n\n,Bo,-2,\n,Zoë,0.25\n,,,\n",
     "spaces": 'name, gain\n"Zoë", "1200.5"\nBo, -2\n Zoë , 0.25\n',
     "decomposed": CLEAN.replace("ë", "e\u0308", 1),
+    "full width": CLEAN.replace("1200.5", "\uff11\uff12\uff10\uff10\uff0e\uff15").replace("-", "\uff0d"),
+    "unseen marks": workbook(data=[["name\u200b", "gain"], *ROWS[1:3], ["Bo", "\u200b\u22122"], ROWS[4]]),
     "totals": CLEAN + "Total,1198.75\n",
     "xlsx": workbook(notes=[["read me"]], data=[["Offers"], [], *ROWS]),
     "parquet": parquet(),

@@ -16,6 +16,8 @@ EVIDENCE_ROWS = 1000
 KEPT_DIGITS = 15
 IDENTIFIER = rf"^-?\d{{{KEPT_DIGITS + 1},}}$"
 
+# As typed with an input method for Chinese, Japanese or Korean.
+FULL_WIDTH = {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,+-"}
 EMPTY = "is empty"
 OTHER_MARK = {".": ",", ",": "."}
 CURRENCY = r"^([+-]?)\p{Sc}\s*|\s*\p{Sc}$"
@@ -178,6 +180,9 @@ def _bare(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if _some(text, r"[$(]|[^ -~]"):
         for lookalike, plain in PLAIN_FORMS.items():
             text = pc.replace_substring(text, lookalike, plain)
+        if _some(text, r"[\x{ff00}-\x{ffef}]"):
+            for wide, plain in FULL_WIDTH.items():
+                text = pc.replace_substring(text, wide, plain)
         text = pc.utf8_trim_whitespace(text)
         text = pc.replace_substring_regex(text, r"^\((.*)\)$", r"-\1")
         text = pc.replace_substring_regex(text, CURRENCY, r"\1")

@@ -18,8 +18,8 @@ from brickwork.model.errors import InputError
 
 # Calamine's limit on the rectangle around a sheet's filled cells.
 MOST_CELLS = 100_000_000
-# Calamine takes 32 bytes for an empty cell too, so these come to 512 MiB. A larger table is mostly filled.
-ANY_CELLS, MOST_CELLS_PER_FILLED = 1 << 24, 10
+# An empty cell takes 40 bytes too, and these about a second. A real table that is larger is also fuller.
+ANY_CELLS, MOST_CELLS_PER_FILLED = 1 << 22, 20
 
 # The rows that show anything, by their numbers from 0.
 _Rows = dict[int, list[Any]]
@@ -28,7 +28,7 @@ _Rows = dict[int, list[Any]]
 def read_sheet(name: str, content: bytes, wanted: Collection[str], sheet: str | None) -> Table:
     """The named sheet, or else the one whose header fits best."""
     surveys = _checked_surveys(name, content, sheet)
-    sheets = _sheets(name, content, sheet, surveys or {})
+    sheets = _sheets(name, content, sheet, surveys)
     headers = {title: find_header([*rows.values()][:SEARCHED_ROWS], wanted) for title, rows in sheets.items()}
     best = max((found for _, (found, _) in headers.values()), default=-1)
     if best < 0:
@@ -53,13 +53,13 @@ def read_sheet(name: str, content: bytes, wanted: Collection[str], sheet: str | 
         mixed=mixed,
         marked=True,
         from_sheet=True,
-        hides_errors=title not in (surveys or {}),
+        hides_errors=title not in surveys,
     )
 
 
-def _checked_surveys(name: str, content: bytes, sheet: str | None) -> dict[str, SheetSurvey] | None:
+def _checked_surveys(name: str, content: bytes, sheet: str | None) -> dict[str, SheetSurvey]:
     if not content.startswith(b"PK"):
-        return None  # the old format, whose sheets are too small to do harm
+        return {}  # the old format, which is not zipped and has at most 65,536 rows of 256 cells
     with _reading(name), zipfile.ZipFile(io.BytesIO(content)) as book:
         size = sum(part.file_size for part in book.infolist())
         check_size(name, size)

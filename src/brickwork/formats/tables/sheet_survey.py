@@ -19,6 +19,8 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
 from brickwork.formats.tables.table import UNCALCULATED
 
 BLOCK_BYTES = 1 << 22
+# A text of this size takes little more than its cell does anyway, and need not be counted.
+SHORT_TEXT = 256
 
 # Patterns are ten times as quick as a parser, and a sheet may have millions of cells.
 CELL = rb"""<(?:\w+:)?c\s"""
@@ -78,6 +80,7 @@ def survey_sheets(book: zipfile.ZipFile, sheet: str | None) -> dict[str, SheetSu
         return {posixpath.basename(name): _binary_sheet(book.read(parts[name])) for name in binary}
     shared = book.read(parts[name]) if (name := "xl/sharedstrings.xml") in parts else b""
     sizes = [len(text) for text in SHARED_TEXT_START.split(shared)[1:]]
+    sizes = sizes if max(sizes, default=0) > SHORT_TEXT else []
     return {
         title: _xml_sheet(book, parts[part], sizes)
         for title, part in _sheet_parts(book, parts)
