@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from scipy import sparse
 from brickwork.model.arrays import Flags, Floats, Matrix
 from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
+from brickwork.model.exact_numbers import ExactNumbers, exact_numbers, lossless
 from brickwork.model.names import NumberedNames
 from brickwork.model.tolerances import INFINITE
 
@@ -39,7 +40,8 @@ class Program:
     column_names, row_names
         Names for reports and solution files. The defaults are `x0, x1, ...` and `r0, r1, ...`.
 
-    Arrays that already have the right type are shared, not copied, and are never changed.
+    Arrays that already have the right type are shared, not copied, and are never changed. Fractions and
+    large integers become floats, but `brickwork.theory` computes with them as they were given.
 
     Examples
     --------
@@ -59,6 +61,7 @@ class Program:
     semicontinuous: Flags
     column_names: Sequence[str]
     row_names: Sequence[str]
+    _exact: ClassVar[ExactNumbers | None] = None  # no field, so that `dataclasses.replace` works
 
     def __init__(
         self,
@@ -76,6 +79,8 @@ class Program:
         column_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
     ) -> None:
+        cost, matrix, lower, upper = map(lossless, (cost, matrix, lower, upper))
+        row_lower, row_upper = lossless(row_lower), lossless(row_upper)
         costs = _finite("cost", _numbers("cost", cost))
         if costs.ndim != 1:
             raise InputError(f"cost must have one dimension, not shape {costs.shape}")
@@ -95,6 +100,9 @@ class Program:
             column_names=_names("column_names", column_names, NumberedNames("x", columns)),
             row_names=_names("row_names", row_names, NumberedNames("r", rows)),
         )
+        limits = {"row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
+        if exact := exact_numbers(self.maximize, cost=cost, matrix=matrix, offset=offset, **limits):
+            vars(self).update(_exact=exact)
 
     def __repr__(self) -> str:
         rows, columns = self.matrix.shape

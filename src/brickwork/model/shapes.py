@@ -1,7 +1,8 @@
 """Weighted rectangles, segments and points, checked once, and the exact check of a choice among them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +14,7 @@ from brickwork.model.arguments import is_missing, whole_number
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
+from brickwork.model.exact_numbers import beyond_floats, lossless
 from brickwork.model.keys import first_lookalikes, plain_key, warn_of_lookalikes
 from brickwork.model.tolerances import INFINITE, WHOLE_DOUBLES
 
@@ -38,6 +40,7 @@ class Shapes:
     max_count: int | None = None
     touching: bool = False
     name_row: Callable[[int], str] = numbered_row
+    exact_weight: Mapping[int, Fraction] = field(default_factory=dict)  # by row, where `weight` is rounded
 
     def __len__(self) -> int:
         return len(self.boxes)
@@ -83,9 +86,10 @@ def checked_shapes(
         raise InputError(f"boxes must have shape (n, 4), for {', '.join(CORNERS)}, not {corners.shape}")
     count = len(corners)
     corners = _exact_corners(corners, name_row)
-    weights = np.ones(count)
+    weights, exact = np.ones(count), {}
     if weight is not None:
-        weights = _finite(_column("weight", weight, count)[:, None], ("weight",), name_row).ravel()
+        given = _column("weight", lossless(weight), count)
+        weights, exact = _finite(given[:, None], ("weight",), name_row).ravel(), beyond_floats(given)
     if (huge := np.abs(weights) >= INFINITE).any():
         row = int(np.argmax(huge))
         raise InputError(f"{name_row(row)}: weight is {weights[row]:g}; its size must be below {INFINITE:g}")
@@ -95,7 +99,7 @@ def checked_shapes(
     if not isinstance(touching, bool | np.bool_):
         raise InputError(f"touching must be True or False, not {touching!r}")
     most = None if max_count is None else whole_number(max_count, "the maximum count", 0)
-    return Shapes(corners, weights, groups.astype(np.int32), most, bool(touching), name_row)
+    return Shapes(corners, weights, groups.astype(np.int32), most, bool(touching), name_row, exact)
 
 
 def _array(name: str, values: ArrayLike) -> NDArray[Any]:
