@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from benchmarks.workloads.programs import coupons, generate
 from brickwork import Program, solve, theory
@@ -40,6 +42,20 @@ def machines(branching: list[int], rng: Generator) -> Program:
     return Program(np.ravel(cost), sparse.kron(ancestors, [[3, 7]]), demand, upper=30, integer=True)
 
 
+def one_kind_first(program: Program) -> Program:
+    """A program of `machines` whose first stage has only the larger kind, and so one column."""
+    return Program(program.cost[1:], program.matrix[:, 1:], program.row_lower, upper=30, integer=True)
+
+
+def large_limits(limit: int, rng: Generator, bricks: int = 3, rows: int = 1) -> Program:
+    """An n-fold program with three columns in each brick, whose bounds and limits are near `limit`."""
+    own = block_diag(*rng.integers(1, 4, (bricks, 1, 3)))
+    matrix = np.vstack([rng.integers(1, 4, (rows, 3 * bricks)), own]).astype(object)
+    cost, shares = rng.integers(1, 100, 3 * bricks), rng.integers(1, 100, 3 * bricks).tolist()
+    target = matrix @ [limit * share // 100 + share % 7 for share in shares]
+    return Program(cost, matrix, target, target, upper=limit + 6, integer=True)
+
+
 def cases(seed: int) -> Iterator[tuple[str, Callable[..., theory.ExactResult], Program]]:
     rng = np.random.default_rng(seed)
     yield "coupons 10^4, r = 1", theory.solve_parametric, generate("coupons", 10**4, seed)
@@ -50,6 +66,8 @@ def cases(seed: int) -> Iterator[tuple[str, Callable[..., theory.ExactResult], P
     yield "100 scenarios", theory.solve_through_dual, machines([100], rng)
     yield "100 scenarios", theory.solve_by_enumeration, machines([100], rng)
     yield "three stages, 10 by 10", theory.solve_by_enumeration, machines([10, 10], rng)
+    yield "100 scenarios, radius 30", partial(theory.solve_by_enumeration, radius=30), machines([100], rng)
+    yield "3 bricks, limits 10^6", theory.solve_by_proximity, large_limits(10**6, rng)
 
 
 def by_highs(program: Program, relax: bool) -> str:
@@ -84,13 +102,14 @@ def main() -> None:
     print("| Input | Function | Status | Objective | Rounds | Operations | Seconds | HiGHS |")
     print("|---" * 8 + "|")
     for name, solver, program in cases(arguments.seed):
-        if arguments.word in f"{name} {solver.__name__}":
+        function = getattr(solver, "func", solver).__name__
+        if arguments.word in f"{name} {function}":
             began = perf_counter()
             result = solver(program, time_limit=TIME_LIMIT)
             seconds = perf_counter() - began
             value = "" if result.objective is None else f"{float(result.objective):.10g}"
             print(
-                f"| {name} | `{solver.__name__}` | {result.status} | {value} | {result.rounds} "
+                f"| {name} | `{function}` | {result.status} | {value} | {result.rounds} "
                 f"| {result.operations} | {seconds:.1f} | {by_highs(program, solver in LINEAR)} |",
                 flush=True,
             )

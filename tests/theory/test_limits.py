@@ -1,16 +1,21 @@
 """Input out of reach ends with a message or an honest gap, and long steps heed the time limit."""
 
+from itertools import count
+
 import numpy as np
 import pytest
 
 from benchmarks.workloads.programs import generate
 from brickwork import InputError, Program, solve, theory
 from brickwork._kernels import Stopped
+from brickwork.theory.exact import limit
 from brickwork.theory.exact.limit import heed_limit, stopped_by
 from brickwork.theory.exact.program import NONNEGATIVE, exact_program
 from brickwork.theory.exact.rationals import ZERO
 from brickwork.theory.exact.rounds import together
 from brickwork.theory.exact.simplex import Simplex
+from brickwork.theory.geometry.triangle_free.invariants import _matching_size
+from brickwork.theory.lattice import augmentation
 from brickwork.theory.multistage import enumeration
 from brickwork.theory.proximity import programme
 from brickwork.theory.proximity.boxes import integer_points
@@ -21,6 +26,7 @@ from tests.theory.programs import brute_force
 @pytest.fixture
 def little_patience(monkeypatch):
     monkeypatch.setattr(programme, "MOST_WIDE_ENTRIES", 100)
+    monkeypatch.setattr(augmentation, "MOST_SMALL_COLUMNS", 0)  # leaves only the theorem's radius
     monkeypatch.setattr(enumeration, "MOST_FAR_WORK", 100)
     monkeypatch.setattr(enumeration, "FAR_WORK_PER_COLUMN", 0)
 
@@ -103,3 +109,47 @@ def test_a_graver_basis_out_of_reach():
     with pytest.raises(InputError, match="out of reach within"):
         theory.conformal_decomposition([[1, 2, 1]], [5, -2, -1], time_limit=0)
     assert len(theory.graver_basis([[1, 2, 1]], time_limit=None)) == 4
+
+
+COMB = [[0, 1, 4, 1], [1, 0, 1, 2], [3, 0, 3, 2]]
+LINE = Program([0, 0], [[2, 3]], 12, 12, integer=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "options"),
+    [
+        ("disjoint_segments", [COMB], {"k": 2}),
+        ("disjoint_rectangles", [COMB], {"k": 2, "epsilon": 0.5}),
+        ("triangle_free_independent_set", [COMB], {}),
+        ("clique_cover_number", [COMB], {}),
+        ("fractional_independence_number", [COMB], {}),
+        ("solve_vcsp", [[[1, 2]], [(0, 0, max)]], {}),
+        ("stochastic_columns", [[[1, 1]], 1, 1], {}),
+        ("steinitz_order", [[[1], [1], [-2]]], {}),
+        ("common_sum", [[[[1]], [[1]]]], {}),
+        ("common_sum", [[[[1]], [[1]]]], {"method": "cones"}),
+        ("nearby_integer_point", [LINE, [3, 2]], {}),
+        ("nearby_integer_point", [LINE, [3, 2]], {"method": "descent"}),
+        ("measured_proximity", [LINE], {}),
+        ("multidimensional_search", [[[1]], [2], lambda a, f: a[0] - f], {}),
+    ],
+)
+def test_an_answer_without_a_status_is_whole_or_refused(name, arguments, options):
+    function = getattr(theory, name)
+    assert repr(function(*arguments, **options, time_limit=600)) == repr(function(*arguments, **options))
+    with pytest.raises(InputError, match="out of reach within 0 seconds"):
+        function(*arguments, **options, time_limit=0)
+    with pytest.raises(InputError, match="time limit must be"):
+        function(*arguments, **options, time_limit=-1)
+
+
+def test_the_matching_heeds_the_limit():
+    with stopped_by(stop), pytest.raises(Stopped):
+        _matching_size(np.array([[0, 1], [1, 2]]))
+
+
+@pytest.mark.parametrize("method", ["rectangles", "segments"])
+def test_a_search_that_is_cut_short_returns_no_rows(method, monkeypatch):
+    monkeypatch.setattr(limit, "perf_counter", count().__next__)  # a second for each look at the clock
+    with pytest.raises(InputError, match="out of reach within 3 seconds"):
+        getattr(theory, f"disjoint_{method}")(COMB, [3, 2, 2], k=2, epsilon=0.1, time_limit=3)

@@ -1,5 +1,6 @@
 from collections import Counter
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from brickwork import InputError, Program, theory
 from brickwork.theory.exact.program import exact_program
 from brickwork.theory.exact.rounds import Meter
 from brickwork.theory.exact.simplex import simplex
+from brickwork.theory.linear import nesting
 from tests.theory.programs import random_program, relaxation_by_highs, tight_rank, tree_matrix
 
 
@@ -87,3 +89,21 @@ def test_deep_programs_are_refused():
     rng = np.random.default_rng(0)
     with pytest.raises(InputError, match="out of reach"):
         theory.solve_parametric(Program(np.ones(40), rng.integers(1, 9, (30, 40)), row_lower=5))
+
+
+def test_six_nested_prices():
+    rows = [[1, -2, -2, 3, -3, 3], [-2, -2, 0, 0, 0, 0], [0, 0, -2, 3, 0, 0], [0, 0, 0, 0, 1, -2]]
+    bounds = {"lower": [-2, 0, 0, -1, -2, 0], "upper": [0, 3, 1, 0, -1, 0]}
+    program = Program(
+        [-2, 3, -5, -3, 3, 2], rows, [1, 0, -1, -1], [1, *[np.inf] * 3], **bounds, maximize=True
+    )
+    result = theory.solve_through_dual(program, nested=True)
+    assert result.objective == relaxation_by_highs(program)[1] == 1
+    assert result.operations < 10**6
+
+
+def test_searches_that_reuse_their_samples(monkeypatch):
+    monkeypatch.setattr(nesting, "MANY_PRICES", 1)
+    shapes = [(([2], 1, 4), 40), (([4], 1, 5), 10), (([1, 2], 2, 3), 10)]
+    solve = partial(theory.solve_parametric, nested=True)
+    assert set().union(*(agree(solve, *shape) for shape in shapes)) == {"optimal", "infeasible", "unbounded"}

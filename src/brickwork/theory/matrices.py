@@ -10,6 +10,7 @@ from brickwork._kernels import label_components
 from brickwork.model.arguments import whole_number
 from brickwork.model.arrays import Flags, Ints, Matrix
 from brickwork.structure.treedepth import Forest, dual_forest, primal_forest
+from brickwork.theory.exact.limit import heed_limit, refused_after
 from brickwork.theory.exact.rationals import rational_rows
 
 MatrixLike: TypeAlias = "ArrayLike | sparse.sparray[Any, Any] | sparse.spmatrix[Any]"
@@ -47,19 +48,27 @@ def dual_treedepth(matrix: MatrixLike) -> Forest:
     return dual_forest(_pattern(matrix))
 
 
-def stochastic_columns(matrix: MatrixLike, p: int, q: int) -> list[int] | None:
+def stochastic_columns(
+    matrix: MatrixLike, p: int, q: int, *, time_limit: float | None = None
+) -> list[int] | None:
     """At most p columns without which no block has more than q, or `None` if there are none.
 
     This recognises (p, q)-stochastic matrices in any order of the columns, and by the transpose n-fold ones.
-    It is exact, and tries at most (q + 1)^p sets.
+    It is exact, and tries at most (q + 1)^p sets. Raises `InputError` after `time_limit` seconds.
 
     >>> stochastic_columns([[1, 1, 0], [0, 1, 1]], 1, 1)
     [1]
     """
     pattern = _pattern(matrix)
     p, q = whole_number(p, "p", 0), whole_number(q, "q", 0)
+    with refused_after(time_limit, "the set of columns"):
+        return _separating_columns(pattern, p, q)
+
+
+def _separating_columns(pattern: Matrix, p: int, q: int) -> list[int] | None:
     waiting, seen = [frozenset[int]()], set()
     while waiting:
+        heed_limit()
         removed = waiting.pop()
         kept = np.ones(pattern.shape[1], bool)
         kept[list(removed)] = False

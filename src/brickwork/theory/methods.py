@@ -22,8 +22,8 @@ def solve_as_published(method: str, search: Search) -> None:
             "the method 'parametric' solves linear programs: add --relax (relax=True), "
             "or use 'proximity' or 'enumeration' for the integer program"
         )
-    with stopped_by(search.check):
-        program = admitted(source, not linear, f"the method '{method}'")
+    with stopped_by(search.check):  # the result is checked in floats, where a bound from 1e20 on is infinite
+        program = admitted(source, not linear, f"the method '{method}'", huge_bounds=False)
     offset, width, given = rational(source.offset), len(program.cost), search.best
     search.method = method
 

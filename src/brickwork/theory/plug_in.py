@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from brickwork._kernels import Stopped
 from brickwork.model.errors import InputError
 from brickwork.model.result import Status
-from brickwork.theory.exact.limit import stopped_after
+from brickwork.theory.exact.limit import refused_after, stopped_after
 from brickwork.theory.exact.program import Range, Row
 from brickwork.theory.exact.rationals import (
     Sparse,
@@ -27,6 +27,7 @@ from brickwork.theory.exact.rationals import (
 from brickwork.theory.exact.results import ExactResult
 from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome
 from brickwork.theory.exact.symbolic import ORACLE, Number, Symbolic, terms_of
+from brickwork.theory.exact.trace import Step, kept_in
 from brickwork.theory.linear.megiddo import locate
 from brickwork.theory.linear.mixtures import optimal_vertex
 from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
@@ -67,26 +68,31 @@ def parametric_search(
     Fraction(-7, 1)
     """
     linked, cost = _linked(blocks, rational_vector(target, "target"))
-    meter = Meter()
+    meter, steps = Meter(), list[Step]()
+    status, x = Status.INFEASIBLE, None
     try:
-        with stopped_after(time_limit):
+        with stopped_after(time_limit), meter.charged(), kept_in(steps):
             mixture = meter.run(ParametricSearch(linked, cost).run())
             x = None if mixture is None else meter.run(optimal_vertex(linked, cost, mixture))
     except Stopped:
-        return ExactResult(Status.TIME_LIMIT, None, None, meter.rounds, meter.operations)
+        status = Status.TIME_LIMIT
     if x is None:
-        return ExactResult(Status.INFEASIBLE, None, None, meter.rounds, meter.operations)
-    point = tuple(map(fraction, x))
-    return ExactResult(Status.OPTIMAL, fraction(inner(cost, x)), point, meter.rounds, meter.operations)
+        return ExactResult(status, None, None, meter.rounds, meter.operations, None, tuple(steps))
+    value, point = fraction(inner(cost, x)), tuple(map(fraction, x))
+    return ExactResult(Status.OPTIMAL, value, point, meter.rounds, meter.operations, value, tuple(steps))
 
 
 def multidimensional_search(
-    normals: ArrayLike, offsets: ArrayLike, oracle: Callable[[tuple[Fraction, ...], Fraction], Any]
+    normals: ArrayLike,
+    offsets: ArrayLike,
+    oracle: Callable[[tuple[Fraction, ...], Fraction], Any],
+    *,
+    time_limit: float | None = None,
 ) -> list[int]:
     """The sign of `normal @ point - offset` for each of m hyperplanes, where the point is hidden (Thm 2.3).
 
     `oracle(normal, offset)` returns a number with that sign, for any hyperplane. In r dimensions it is called
-    2^O(r) log m times.
+    2^O(r) log m times. Raises `InputError` after `time_limit` seconds.
 
     >>> multidimensional_search([[1, 0], [1, 1], [0, 1]], [2, 5, 4], lambda a, f: 2 * a[0] + 5 * a[1] - f)
     [0, 1, 1]
@@ -96,12 +102,13 @@ def multidimensional_search(
         raise InputError(f"there are {len(rows)} normals, but {len(ends)} offsets")
 
     def ask(normal: Vector, offset: Number) -> Algorithm[int]:
-        yield from ()
+        yield []  # an empty round, at which the time limit is heeded
         answer = oracle(tuple(map(fraction, normal)), fraction(-terms_of(offset)[0]))
         return sign(rational(answer, "the oracle's answer"))
 
     planes = [(normal, -end) for normal, end in zip(rows, ends, strict=True)]
-    return Meter().run(locate(planes, len(rows[0]) if rows else 0, ask))
+    with refused_after(time_limit, "the search"):
+        return Meter().run(locate(planes, len(rows[0]) if rows else 0, ask))
 
 
 def _linked(blocks: Iterable[Block], target: Vector) -> tuple[Linked, list[mpq]]:

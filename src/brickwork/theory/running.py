@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
+
+from gmpy2 import mpq
 
 from brickwork._kernels import Stopped
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.result import Status
 from brickwork.theory.exact.limit import stopped_after
-from brickwork.theory.exact.program import Exact, exact_program
-from brickwork.theory.exact.rationals import Vector, fraction, inner, rational
-from brickwork.theory.exact.results import NOBODY, ExactResult, OutOfReach, Watcher
+from brickwork.theory.exact.program import Exact, exact_offset, exact_program
+from brickwork.theory.exact.rationals import Vector, fraction, inner
+from brickwork.theory.exact.results import NOBODY, ExactResult, OutOfReach, Unproved, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome, Ray
 from brickwork.theory.exact.simplex import simplex
+from brickwork.theory.exact.trace import Step, kept_in
 from brickwork.theory.linear.nesting import parametric_lp, with_levels
 from brickwork.theory.multistage.columns import forest_order, in_order
 from brickwork.theory.multistage.duality import lp_through_dual
@@ -54,7 +58,7 @@ class Methods:
         return Enumeration(relax).solve(program, watcher)
 
 
-def admitted(program: Program, integer: bool, name: str) -> Exact:
+def admitted(program: Program, integer: bool, name: str, huge_bounds: bool = True) -> Exact:
     """`program` in rationals, if the algorithm called `name` can take it."""
     if not isinstance(program, Program):
         raise InputError(f"{name} takes a Program, not {type(program).__name__}")
@@ -66,7 +70,7 @@ def admitted(program: Program, integer: bool, name: str) -> Exact:
         raise InputError(f"{name} takes only integer columns, and {column} is continuous")
     if program.matrix.nnz + len(program.cost) > MOST_ENTRIES:
         raise OutOfReach(f"the program is out of reach of {name}: it has over {MOST_ENTRIES:,} entries")
-    return exact_program(program)
+    return exact_program(program, huge_bounds)
 
 
 def conclude(method: Method, program: Exact, meter: Meter, watcher: Watcher = NOBODY) -> Vector | Status:
@@ -74,7 +78,10 @@ def conclude(method: Method, program: Exact, meter: Meter, watcher: Watcher = NO
     outcome = meter.run(method(program, watcher))
     if isinstance(outcome, Ray):
         # With rational data, one feasible point is enough: multiples of the ray keep it integer.
-        feasible = meter.run(method(program.without_cost(), NOBODY)) is not None
+        try:
+            feasible = meter.run(method(program.without_cost(), NOBODY)) is not None
+        except Unproved:
+            raise Unproved(None, None) from None  # its bound is for another cost
         return Status.UNBOUNDED if feasible else Status.INFEASIBLE
     if outcome is None:
         return Status.INFEASIBLE
@@ -86,16 +93,31 @@ def conclude(method: Method, program: Exact, meter: Meter, watcher: Watcher = NO
 def exact_result(
     method: Method, source: Program, name: str, time_limit: float | None, *, integer: bool
 ) -> ExactResult:
-    meter = Meter()
+    meter, steps = Meter(), list[Step]()
+    x, bound = None, None
     try:
-        with stopped_after(time_limit):
+        with stopped_after(time_limit), meter.charged(), kept_in(steps):
             program = admitted(source, integer, name)
-            x = conclude(method, program, meter)
+            found = conclude(method, program, meter)
     except Stopped:
-        x = Status.TIME_LIMIT
-    if isinstance(x, Status):
-        return ExactResult(x, None, None, meter.rounds, meter.operations)
-    value = rational(source.offset) + inner(program.cost, x) * (-1 if source.maximize else 1)
+        status = Status.TIME_LIMIT
+    except Unproved as ending:
+        status, x, bound = Status.APPROXIMATE, ending.x, ending.bound
+    else:
+        if isinstance(found, Status):
+            status = found
+        else:
+            status, x, bound = Status.OPTIMAL, found, inner(program.cost, found)
+
+    def objective(cost: mpq) -> Fraction:
+        return fraction(exact_offset(source) + (-cost if source.maximize else cost))
+
     return ExactResult(
-        Status.OPTIMAL, fraction(value), tuple(map(fraction, x)), meter.rounds, meter.operations
+        status,
+        None if x is None else objective(inner(program.cost, x)),
+        None if x is None else tuple(map(fraction, x)),
+        meter.rounds,
+        meter.operations,
+        None if bound is None else objective(bound),
+        tuple(steps),
     )

@@ -1,5 +1,7 @@
 """The solvers and bounds of chapters 2 and 3, as functions of a `Program`."""
 
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -7,11 +9,17 @@ from scipy import sparse
 from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
-from brickwork.theory.exact.rationals import integer_rows, rational_vector
-from brickwork.theory.exact.results import ExactResult, OutOfReach
+from brickwork.theory.exact.limit import refused_after
+from brickwork.theory.exact.rationals import fraction, integer_rows, rational_vector
+from brickwork.theory.exact.results import ExactResult
+from brickwork.theory.exact.towers import Tower, printable, printable_power
+from brickwork.theory.exact.trace import Listener, told_to
+from brickwork.theory.multistage.measurement import proximity_of
+from brickwork.theory.multistage.recursion import Recursion
 from brickwork.theory.proximity.bounds import hull_distance_bound, nearest_on_face
 from brickwork.theory.proximity.boxes import integer_points
-from brickwork.theory.running import Methods, admitted, exact_result
+from brickwork.theory.proximity.descent import descended
+from brickwork.theory.running import Method, Methods, admitted, exact_result
 
 
 def solve_parametric(
@@ -62,35 +70,142 @@ def solve_by_proximity(
 
 
 def solve_by_enumeration(
-    program: Program, *, nested: bool = False, time_limit: float | None = None
+    program: Program,
+    *,
+    nested: bool = False,
+    radius: int | Tower | None = None,
+    prune: bool = True,
+    time_limit: float | None = None,
 ) -> ExactResult:
     """An integer optimum, by recursion over an elimination forest of the columns (Thm 3.5, 3.6).
 
-    The relaxations go to the simplex method, unless `nested` asks for `solve_through_dual`.
+    By default this is a branch-and-bound on the simplex method. With a `radius`, or without `prune`, it is
+    the recursion as printed: relax by Lem. 3.3 or 3.4, try each value of the first column within the radius
+    of the relaxation's, and solve the blocks that are left in parallel.
+
+    Parameters
+    ----------
+    program
+        All its columns are integer.
+    nested
+        In the branch-and-bound, relax by `solve_through_dual`. In the recursion, pass `nested` on to it.
+    radius
+        How far from the relaxation's value a column is tried. The default is a radius that is proved.
+    prune
+        Whether to skip values whose relaxation cannot beat the best solution so far.
+    time_limit
+        Seconds, after which the status is `time_limit`.
+
+    Returns
+    -------
+    ExactResult
+        `optimal` and `infeasible` are proved: each value outside the radius is outside the column's bounds
+        or a proved radius, or has a relaxation that is no better. Otherwise the status is `approximate`,
+        with a proved `bound`, and with the best solution within the radius if there is one.
+
+    Notes
+    -----
+    For t rows and a forest of depth d, the recursion takes (2 radius + 1)^d log^O(2^d) t rounds, and about t
+    times as many operations.
+
+    Examples
+    --------
+    >>> cover = Program([5, 8], [[3, 5]], row_lower=11, integer=True)
+    >>> for radius in (0, 2):
+    ...     result = solve_by_enumeration(cover, radius=radius, prune=False)
+    ...     print(result.status, result.objective, result.bound)
+    approximate None 18
+    optimal 18 18
     """
-    return exact_result(
-        Methods(nested).enumeration, program, "solve_by_enumeration", time_limit, integer=True
-    )
+    if not isinstance(prune, bool | np.bool_):
+        raise InputError(f"prune must be True or False, not {prune!r}")
+    method: Method = Methods(nested).enumeration
+    if radius is not None or not prune:
+        # No run gets as far as a tower, so that is as good as the proved radius.
+        finite = None if radius is None or isinstance(radius, Tower) else whole_number(radius, "radius", 0)
+        method = Recursion(finite, bool(prune), nested).solve
+    return exact_result(method, program, "solve_by_enumeration", time_limit, integer=True)
 
 
-def nearby_integer_point(brick: Program, x: ArrayLike) -> tuple[int, ...]:
-    """The integer point nearest to `x` on the least face of the brick's integer hull that holds `x`.
+def nearby_integer_point(
+    brick: Program,
+    x: ArrayLike,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    trace: Listener | None = None,
+) -> tuple[int, ...]:
+    """An integer point near `x`, on the least face of the brick's integer hull that holds `x` (Lem. 2.7).
 
-    If that face has dimension k, the distance in the 1-norm is at most k² times the brick's Graver norm
-    (Lem. 2.7). The brick must be small enough to list.
+    If that face has dimension k, the distance in the 1-norm is at most k² times the Graver norm of the brick,
+    where each inequality has a slack column.
 
-    >>> nearby_integer_point(Program([0, 0], [[2, 3]], 12, 12, integer=True), [2.25, 2.5])
+    Parameters
+    ----------
+    brick
+        All its columns are integer. Its cost is ignored.
+    x
+        A point of the integer hull.
+    method
+        `"descent"` follows the proof: it rounds down along k Graver elements, and if that leaves the face,
+        goes on from the smaller face where it left. `"auto"` returns the nearest point of the face if the
+        brick's points are few enough to list, and descends otherwise.
+    time_limit
+        Seconds, after which `InputError` is raised.
+    trace
+        A function that is called with each `Step` of the descent, such as `print`.
+
+    Notes
+    -----
+    The descent takes one Graver basis, and a linear program over the hull for each of at most k faces.
+
+    Examples
+    --------
+    >>> line = Program([0, 0], [[2, 3]], 12, 12, integer=True)
+    >>> nearby_integer_point(line, [2.25, 2.5])
     (3, 2)
+    >>> nearby_integer_point(line, [2.25, 2.5], method="descent") in [(0, 4), (3, 2)]
+    True
     """
-    exact, point = admitted(brick, True, "nearby_integer_point").for_integers(), rational_vector(x, "x")
-    if len(point) != len(exact.cost):
-        raise InputError(f"x has {len(point)} entries, but the brick has {len(exact.cost)} columns")
-    points = [] if exact.contradictory else integer_points(exact)
-    if points is None:
-        raise OutOfReach("the brick has too many integer points to list")
-    if (nearest := nearest_on_face(points, point)) is None:
+    if method not in ("auto", "descent"):
+        raise InputError(f"method must be 'auto' or 'descent', not {method!r}")
+    with refused_after(time_limit, "a nearby point"), told_to(trace):
+        exact, point = admitted(brick, True, "nearby_integer_point").for_integers(), rational_vector(x, "x")
+        if len(point) != len(exact.cost):
+            raise InputError(f"x has {len(point)} entries, but the brick has {len(exact.cost)} columns")
+        points = [] if exact.contradictory else integer_points(exact) if method == "auto" else None
+        near = descended(exact, point) if points is None else nearest_on_face(points, point)
+    if near is None:
         raise InputError("x is not in the brick's integer hull")
-    return tuple(map(int, nearest))
+    return tuple(map(int, near))
+
+
+def measured_proximity(program: Program, *, time_limit: float | None = None) -> Fraction:
+    """The proximity of a small program in the sense of Def. 3.9, exactly.
+
+    This is the least d such that between any fractional solution x and any integer solution, there is an
+    integer solution within d of x in the maximum norm. For every cost, each optimum of the relaxation is then
+    within d of an integer optimum (Lem. 3.10). It is 0 if there is no integer solution.
+
+    Parameters
+    ----------
+    program
+        All its columns are integer, and its points are few enough to list. Its cost is ignored. As in the
+        text, each inequality has a slack column, which counts.
+    time_limit
+        Seconds, after which `InputError` is raised.
+
+    Notes
+    -----
+    It takes one Graver basis, and a search over linear programs for each integer point and each column.
+
+    Examples
+    --------
+    >>> measured_proximity(Program([0, 0], [[2, 3]], 12, 12, integer=True))
+    Fraction(3, 1)
+    """
+    with refused_after(time_limit, "the proximity"):
+        return fraction(proximity_of(admitted(program, True, "measured_proximity")))
 
 
 def hull_proximity_bound(linking_rows: int, largest_entry: int, graver_norm: int) -> int:
@@ -101,7 +216,8 @@ def hull_proximity_bound(linking_rows: int, largest_entry: int, graver_norm: int
     """
     rows = whole_number(linking_rows, "linking_rows", 0)
     entry, norm = whole_number(largest_entry, "largest_entry", 1), whole_number(graver_norm, "graver_norm", 1)
-    return hull_distance_bound(rows, entry, norm, rows)
+    bound = hull_distance_bound(rows, entry, norm, rows)
+    return printable(bound, f"<an integer of {bound.bit_length()} bits>")
 
 
 def column_proximity_bound(matrix: ArrayLike) -> int:
@@ -112,7 +228,7 @@ def column_proximity_bound(matrix: ArrayLike) -> int:
     """
     rows = integer_rows(matrix, "matrix")
     width = len(rows[0]) if rows else 1
-    return int((width * max([1, *(abs(entry) for row in rows for entry in row)])) ** (width + 1))
+    return printable_power(width * max([1, *(abs(entry) for row in rows for entry in row)]), width + 1)
 
 
 def far_relaxation(bricks: int) -> Program:

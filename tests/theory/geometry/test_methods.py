@@ -179,3 +179,12 @@ def test_a_stopped_triangle_free_run_keeps_its_first_set():
 def test_the_fast_engine_proves_the_independence_number_of_the_extremal_family(k):
     result = pack(geometry.extremal_segments(k), time_limit=None)
     assert (result.status, result.objective) == ("optimal", k * k + 3 * k - 2)
+
+
+def test_theorem_5_2_for_every_size():
+    for n in [*range(40), 63, 65, 101]:
+        segments = geometry.extremal_segments_of_size(n)
+        assert len(segments) == len(without_triples(segments.astype(int)) if n else []) == n
+        assert pack(segments, time_limit=None).bound <= n / 4 + 3 * math.sqrt(n)
+    with pytest.raises(InputError, match="over the limit"):
+        geometry.extremal_segments_of_size(10**9)

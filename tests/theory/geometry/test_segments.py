@@ -10,8 +10,10 @@ from brickwork.theory.geometry import disjoint_segments
 from brickwork.theory.geometry.best import Best
 from brickwork.theory.geometry.grid import Grid
 from brickwork.theory.geometry.methods import run_chapter_4
+from brickwork.theory.geometry.segments import scheme
 from brickwork.theory.geometry.segments.branching import finer_grids, grid_family, leaving_most_space
 from brickwork.theory.geometry.segments.hitting_grid import hitting_grid
+from brickwork.theory.geometry.segments.lines import best_by_lines
 from brickwork.theory.geometry.segments.nice_grid import segment_types, solve_on_grid
 from brickwork.theory.geometry.segments.rounding import rounded_down
 from tests.theory.geometry.oracles import (
@@ -193,3 +195,32 @@ def test_thirty_segments():
 def test_weights_are_added_exactly():
     boxes = [[0, 1, 4, 1], [1, 0, 1, 2], [3, 0, 3, 2]]
     assert disjoint_segments(boxes, [1.0, 1.0, 5e-324], k=2).tolist() == [1, 2]
+
+
+def test_twenty_disjoint_segments():
+    for weight in (range(1, 21), [1] * 20):
+        assert len(disjoint_segments([[i, 0, i, 1] for i in range(20)], weight, k=20)) == 20
+
+
+def test_many_intervals_on_one_line():
+    ends = np.sort(np.random.default_rng(1).integers(0, 100, (120, 2)))
+    boxes, weight = np.insert(ends, [1, 2], 0, axis=1), ends[:, 1] - ends[:, 0] + 1
+    assert weight[disjoint_segments(boxes, weight, k=3)].sum() == optimum(boxes, weight, 3)
+
+
+def test_the_bound_by_lines_holds_and_is_exact_without_crossings():
+    for seed in range(100):
+        _, boxes, weight = sample(seed)
+        assert best_by_lines(as_shapes(boxes, weight), 3, lambda: None).weight >= optimum(boxes, weight, 3)
+        flat = boxes[:, 1] == boxes[:, 3]
+        found = best_by_lines(
+            [shape for shape in as_shapes(boxes, weight) if flat[shape.row]], 3, lambda: None
+        )
+        assert found.weight == optimum(boxes[flat], weight[flat], 3)
+
+
+def test_greedy_solutions_change_no_optimum(monkeypatch):
+    monkeypatch.setattr(scheme, "PLAIN_STEPS", 0)
+    for seed in range(100):
+        _, boxes, weight = sample(seed)
+        assert weight[disjoint_segments(boxes, weight, k=3)].sum() == optimum(boxes, weight, 3)

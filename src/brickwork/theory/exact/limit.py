@@ -7,6 +7,7 @@ from time import perf_counter
 
 from brickwork._kernels import Stopped
 from brickwork.search.settings import Settings
+from brickwork.theory.exact.results import OutOfReach
 
 _CHECK: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: None)
 
@@ -33,3 +34,15 @@ def stopped_after(time_limit: float | None) -> AbstractContextManager[None]:
             raise Stopped
 
     return stopped_by(check)
+
+
+@contextmanager
+def refused_after(time_limit: float | None, wanted: str) -> Iterator[None]:
+    """For functions whose answer has no status, and so must be whole or not be given."""
+    try:
+        with stopped_after(time_limit):
+            yield
+    except Stopped:
+        raise OutOfReach(
+            f"{wanted} is out of reach within {time_limit:g} seconds; give a longer time_limit"
+        ) from None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy import sparse
 
 from brickwork.model.arrays import Matrix
 from brickwork.model.program import Program
+from brickwork.theory.exact.given import given_entries, given_numbers
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.rationals import (
     ONE,
@@ -24,6 +25,7 @@ from brickwork.theory.exact.rationals import (
     granularity,
     rational,
 )
+from brickwork.theory.exact.rounds import charge
 
 
 class Range(NamedTuple):
@@ -116,6 +118,7 @@ class Exact:
         starts = np.cumsum([0, *(len(row.entries) for row in self.rows)])
         columns = np.array([column for row in self.rows for column in row.entries], np.int32)
         shape = (len(self.rows), len(self.cost))
+        charge(len(columns))  # for the forest that is built from it
         return sparse.csr_array((np.ones(len(columns)), columns, starts), shape=shape)
 
     def without_cost(self) -> "Exact":
@@ -145,6 +148,7 @@ class Exact:
         for first, row in rows:
             for column in row.entries:
                 leader[find(column)] = find(first)
+        charge(len(leader) + sum(len(row.entries) for _, row in rows))
         groups: dict[int, tuple[list[int], list[Row]]] = {}
         for column in range(len(leader)):
             groups.setdefault(find(column), ([], []))[0].append(column)
@@ -186,29 +190,45 @@ class Exact:
         return Exact(self.cost, [bounds.integers() for bounds in self.bounds], rows)
 
 
-def exact_program(program: Program) -> Exact:
+def exact_program(program: Program, huge_bounds: bool = True) -> Exact:
     """`program` as a minimisation without its constant. Rows on one column become bounds."""
-    number = cache(rational)
+    number = lru_cache(maxsize=None, typed=True)(rational)  # 0.1 equals a fraction that is not one tenth
 
     @cache
-    def between(low: float, high: float) -> Range:
+    def between(low: float | mpq, high: float | mpq) -> Range:
         if low == math.inf or high == -math.inf:
             return NOTHING
-        return Range(*(None if math.isinf(end) else number(end) for end in (low, high)))
+        return Range(None if low == -math.inf else number(low), None if high == math.inf else number(high))
 
-    bounds = list(map(between, program.lower.tolist(), program.upper.tolist()))
+    def numbers(field: str) -> list[float | mpq]:
+        values: list[float | mpq] = getattr(program, field).tolist()
+        if program._exact:
+            values = [value if math.isinf(value) else number(value) for value in values]
+            for position, value in given_numbers(program, field, huge_bounds):
+                values[position] = value
+        return values
+
+    bounds = list(map(between, numbers("lower"), numbers("upper")))
     starts, columns = program.matrix.indptr.tolist(), program.matrix.indices.tolist()
-    values = list(map(number, program.matrix.data.tolist()))
+    values, given = list(map(number, program.matrix.data.tolist())), given_entries(program)
     rows = []
-    for k, limits in enumerate(map(between, program.row_lower.tolist(), program.row_upper.tolist())):
+    for k, limits in enumerate(map(between, numbers("row_lower"), numbers("row_upper"))):
         heed_limit()
         begin, end = starts[k : k + 2]
-        if end == begin + 1:
-            bounds[columns[begin]] = bounds[columns[begin]].meet(limits.times(ONE / values[begin]))
+        entries = dict(zip(columns[begin:end], values[begin:end], strict=True))
+        if k in given:
+            entries.update(given[k])
+        if len(entries) == 1:
+            ((column, entry),) = entries.items()
+            bounds[column] = bounds[column].meet(limits.times(ONE / entry))
         elif limits.low is not None or limits.high is not None:
-            rows.append(Row(dict(zip(columns[begin:end], values[begin:end], strict=True)), limits))
-    cost = -program.cost if program.maximize else program.cost
-    return Exact(list(map(number, cost.tolist())), bounds, rows)
+            rows.append(Row(entries, limits))
+    cost = list(map(number, numbers("cost")))
+    return Exact([-value for value in cost] if program.maximize else cost, bounds, rows)
+
+
+def exact_offset(program: Program) -> mpq:
+    return next((value for _, value in given_numbers(program, "offset")), rational(program.offset))
 
 
 def scatter(parts: Iterable[tuple[Sequence[int], Sequence[mpq]]], size: int) -> tuple[mpq, ...]:

@@ -3,7 +3,9 @@
 An algorithm yields the numbers whose signs it needs in one parallel round, and is sent those signs.
 """
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from random import Random
 from typing import TypeAlias, TypeVar
@@ -37,6 +39,15 @@ class Meter:
     rounds: int = 0
     operations: int = 0
 
+    @contextmanager
+    def charged(self) -> Iterator[None]:
+        """Count the work between the rounds too."""
+        token = _METER.set(self)
+        try:
+            yield
+        finally:
+            _METER.reset(token)
+
     def run(self, algorithm: Algorithm[T]) -> T:
         try:
             batch = next(algorithm)
@@ -48,6 +59,23 @@ class Meter:
         except StopIteration as end:
             result: T = end.value
             return result
+
+
+_METER: ContextVar[Meter | None] = ContextVar("meter", default=None)
+
+
+def charge(steps: int) -> None:
+    """Count work that compares no costs, such as listing points, as operations of the run."""
+    if (meter := _METER.get()) is not None:
+        meter.operations += steps
+
+
+def at_once(algorithm: Algorithm[T]) -> T:
+    """Run an algorithm on known numbers between two rounds, and charge its comparisons."""
+    meter = Meter()
+    result = meter.run(algorithm)
+    charge(meter.operations)
+    return result
 
 
 def answered(algorithm: Algorithm[T], answer: Callable[[list[Number]], Algorithm[list[int]]]) -> Algorithm[T]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector, activity, plus_multiple
-from brickwork.theory.exact.rounds import Algorithm, Meter, Outcome, Ray
+from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, at_once, charge
 from brickwork.theory.exact.symbolic import Number, all_known, plus
 
 
@@ -41,6 +41,7 @@ class _Basis:
             for column, rate in edge.items()
             if (end := self.bounds[column][(rate > 0) == (way > 0)]) is not None
         ]
+        charge(len(edge))
         if not steps:
             return Ray(tuple(edge.get(column, ZERO) * way for column in range(len(self.x))))
         step, leaving = min(steps)
@@ -54,6 +55,7 @@ class _Basis:
             for column, other in self.edges.items()
             if column != entering
         }
+        charge(len(edges))
         edges[leaving] = {column: rate / edge[leaving] for column, rate in edge.items() if column != leaving}
         return _Basis(tuple(x), edges, self.bounds)
 
@@ -62,7 +64,7 @@ class Simplex:
     """Minimises any cost over the rows and bounds of one program, from the basis at which it last ended."""
 
     def __init__(self, program: Exact) -> None:
-        self.basis = Meter().run(_feasible_basis(program))
+        self.basis = at_once(_feasible_basis(program))
 
     def solve(self, cost: Sequence[Number]) -> Algorithm[Outcome]:
         if self.basis is None:

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Exact, Row
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector, plus_multiple
+from brickwork.theory.exact.rounds import charge
 
 
 def linking_rows(block: Exact) -> tuple[list[Row], Exact]:
@@ -27,6 +28,7 @@ def to_vertex(program: Exact, x: Sequence[mpq]) -> Vector:
     walk = _Walk(program, x)
     loose = [column for column in range(len(x)) if walk.loose(column)]
     kept = set(loose)
+    charge(len(x))
     rows = [row._replace(entries={j: a for j, a in row.entries.items() if j in kept}) for row in program.rows]
     walk.directions(loose, program.part(loose, rows), [], [])
     return tuple(walk.x)
@@ -65,6 +67,7 @@ class _Walk:
             for end in self.bounds[column]
             if end is not None
         ]
+        charge(len(direction))
         if not steps:
             return [next(iter(direction))]
         step = min(steps, key=abs)
@@ -77,6 +80,7 @@ def _keeping(directions: list[Sparse], rows: Iterable[Sparse]) -> list[Sparse]:
     """A basis of the combinations of `directions` that change none of `rows`."""
     for row in rows:
         changes = [sum((rate * row.get(j, ZERO) for j, rate in move.items()), ZERO) for move in directions]
+        charge(sum(map(len, directions)))
         pivot = next((k for k, change in enumerate(changes) if change), None)
         if pivot is not None:
             directions = [

@@ -5,7 +5,11 @@ from brickwork.theory.geometry.theorems import (
     disjoint_segments,
     triangle_free_independent_set,
 )
-from brickwork.theory.geometry.triangle_free.extremal import extremal_independent_set, extremal_segments
+from brickwork.theory.geometry.triangle_free.extremal import (
+    extremal_independent_set,
+    extremal_segments,
+    extremal_segments_of_size,
+)
 from brickwork.theory.geometry.triangle_free.invariants import (
     clique_cover_number,
     fractional_independence_number,
@@ -18,6 +22,7 @@ __all__ = [
     "disjoint_segments",
     "extremal_independent_set",
     "extremal_segments",
+    "extremal_segments_of_size",
     "fractional_independence_number",
     "solve_vcsp",
     "triangle_free_independent_set",

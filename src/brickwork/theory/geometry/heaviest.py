@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import takewhile
 
+from brickwork.theory.exact.trace import record
 from brickwork.theory.geometry.best import Best
 from brickwork.theory.geometry.shape import Shape
 
@@ -21,7 +22,9 @@ def weight_windows(shapes: Sequence[Shape], k: int, loss: Fraction, best: Best) 
         if sum(shape.weight for shape in ordered[start : start + k]) <= best.bar:
             return
         best.steps["heaviest weights"] += 1
-        yield heavier_than(loss * heaviest.weight // k, ordered[start:])
+        window = heavier_than(loss * heaviest.weight // k, ordered[start:])
+        record("heaviest shape", row=heaviest.row, shapes=len(window))
+        yield window
 
 
 def heavier_than(limit: int, ordered: Sequence[Shape]) -> list[Shape]:

@@ -34,6 +34,7 @@ class Answer:
     exact: bool = False
     note: str = ""
     steps: Counter[str] = field(default_factory=Counter)
+    stopped: bool = False  # before the guarantee was reached
 
 
 def pack_as_published(shapes: Shapes, method: str, epsilon: float | None, search: Search) -> Answer:
@@ -43,7 +44,10 @@ def pack_as_published(shapes: Shapes, method: str, epsilon: float | None, search
         def indicator() -> Floats:
             return np.bincount(rows, minlength=len(shapes)).astype(float)
 
-        search.offer(-math.fsum(shapes.weight[rows].tolist()), indicator)
+        value = -math.fsum(shapes.weight[rows].tolist())
+        if shapes.exact_weight:  # each choice is heavier than the last, even where floats cannot show it
+            value = min(value, math.nextafter(search.best, -math.inf))
+        search.offer(value, indicator)
 
     require_no_groups(shapes, method)
     if method == "triangle-free":
@@ -76,10 +80,11 @@ def run_chapter_4(
     if k == 0:
         return Answer(np.zeros(0, np.int64), 0.0, exact=True)
     exact, scale = exact_shapes(shapes, check)
-    best = Best(exact, check, announce)
+    best = Best(exact, check, announce, shapes)
     bound = Fraction(sum(heapq.nlargest(k, (shape.weight for shape in exact))))
     if method == "segments":
         best.reach.expect(len(exact), k)  # on a fine grid, each segment has a type of its own
+    stopped = False
     try:
         if method == "rectangles":
             approximate_rectangles(exact, k, loss, best)
@@ -89,7 +94,8 @@ def run_chapter_4(
             solve_segments(exact, k, best)
         bound = min(bound, best.weight / (1 - loss))
     except Stopped:
-        pass  # the best so far stands, with the k heaviest shapes as its only bound
+        # The best so far stands, with the k heaviest shapes as its only bound.
+        stopped = best.weight < (1 - loss) * bound
     except InputError:
         if best.weight < (1 - loss) * bound:  # else the search is out of reach, but has kept its promise
             raise
@@ -104,6 +110,7 @@ def run_chapter_4(
         exact=bound == best.weight and not extra,
         note=note if extra else "",
         steps=best.steps,
+        stopped=stopped,
     )
 
 

@@ -1,5 +1,6 @@
 """Shapes in integers, so that every comparison is exact."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -30,14 +31,17 @@ class Shape(NamedTuple):
 
 
 def exact_shapes(shapes: Shapes, check: Callable[[], None] = lambda: None) -> tuple[list[Shape], int]:
-    """The shapes of positive weight, and the power of two by which their weights were made whole."""
+    """The shapes of positive weight, and the factor by which their weights were made whole."""
     rows = np.flatnonzero(shapes.weight > 0)
     ranks = shapes.ranks()
-    scale = max((weight.as_integer_ratio()[1] for weight in shapes.weight[rows].tolist()), default=1)
+    weights = shapes.weight[rows].tolist()
+    if shapes.exact_weight:
+        weights = list(map(shapes.exact_weight.get, rows.tolist(), weights))
+    scale = math.lcm(*{weight.as_integer_ratio()[1] for weight in weights})
+    ratios = (weight.as_integer_ratio() for weight in weights)
     exact = []
     for batch in np.array_split(rows, len(rows) // BATCH + 1):
         check()
-        ratios = map(float.as_integer_ratio, shapes.weight[batch].tolist())
-        for row, box, (above, below) in zip(batch.tolist(), ranks[batch].tolist(), ratios, strict=True):
+        for row, box, (above, below) in zip(batch.tolist(), ranks[batch].tolist(), ratios, strict=False):
             exact.append(Shape._make((*box, above * (scale // below), row)))
     return exact, scale

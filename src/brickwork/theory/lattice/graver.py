@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from brickwork._kernels import Stopped, graver_complete, graver_lift
+from brickwork._kernels import graver_complete, graver_lift
 from brickwork.model.errors import InputError
 from brickwork.structure.treedepth import dual_forest
-from brickwork.theory.exact.limit import heed_limit, stopped_after
+from brickwork.theory.exact.limit import heed_limit, refused_after
 from brickwork.theory.exact.rationals import integer_rows, rational_vector, whole
 from brickwork.theory.exact.results import OutOfReach
+from brickwork.theory.exact.towers import Tower, power, printable_power
 from brickwork.theory.lattice.kernel import kernel_basis
 
 # Completion is quadratic in the number of vectors, and takes minutes at this many.
@@ -33,31 +34,32 @@ def graver_basis(
     >>> graver_basis([[1, 2, 1]]).tolist()
     [[1, 0, -1], [0, 1, -2], [1, -1, 1], [2, -1, 0]]
     """
+    with refused_after(time_limit, "the Graver basis"):
+        return graver_pairs(*_read(matrix))
+
+
+def graver_pairs(rows: list[tuple[int, ...]], width: int, most: int = MOST_VECTORS) -> NDArray[np.int64]:
+    """`graver_basis` under the time limit of the running algorithm, with at most `most` pairs."""
     try:
-        with stopped_after(time_limit):
-            return _project_and_lift(*_read(matrix))
-    except Stopped:
-        raise OutOfReach(
-            f"the Graver basis is out of reach within {time_limit:g} seconds; give a longer time_limit"
-        ) from None
+        return _project_and_lift(rows, width, most)
     except OverflowError:
         raise OutOfReach(
-            f"the Graver basis is out of reach: it has over {MOST_VECTORS:,} pairs, or entries over 2**40"
+            f"the Graver basis is out of reach: it has over {most:,} pairs, or entries over 2**40"
         ) from None
 
 
-def _project_and_lift(rows: list[tuple[int, ...]], width: int) -> NDArray[np.int64]:
+def _project_and_lift(rows: list[tuple[int, ...]], width: int, most: int) -> NDArray[np.int64]:
     basis, order = kernel_basis(rows, width)
     if not basis:
         return np.zeros((0, width), np.int64)
     vectors = np.ascontiguousarray(np.array(basis, np.int64)[:, order])
-    vectors = graver_complete(vectors, len(basis), MOST_VECTORS, heed_limit).reshape(-1, width)
+    vectors = graver_complete(vectors, len(basis), most, heed_limit).reshape(-1, width)
     for column in range(len(basis), width):
         # A column with many zeros makes few pairs, so the large sets come as late as they can.
         best = column + int(np.argmin(np.count_nonzero(vectors[:, column:], axis=0)))
         vectors[:, [column, best]] = vectors[:, [best, column]]
         order[column], order[best] = order[best], order[column]
-        vectors = graver_lift(vectors, column, MOST_VECTORS, heed_limit).reshape(-1, width)
+        vectors = graver_lift(vectors, column, most, heed_limit).reshape(-1, width)
     found = vectors[:, np.argsort(order)]
     found *= np.sign(found[np.arange(len(found)), np.argmax(found != 0, axis=1)])[:, None]
     return np.ascontiguousarray(found[np.lexsort([*found.T[::-1], np.abs(found).sum(axis=1)])])
@@ -91,26 +93,34 @@ def conformal_decomposition(
     return parts
 
 
-def graver_norm_bounds(matrix: ArrayLike) -> dict[str, int]:
+def graver_norm_bounds(matrix: ArrayLike) -> dict[str, int | Tower]:
     """Bounds on the 1-norm of every Graver element.
 
-    They are by `"rows"` (Thm 1.3), `"columns"` (Cor. 1.4) and, up to depth 20, `"dual treedepth"` (Thm 1.6).
+    They are by `"rows"` (Thm 1.3), `"columns"` (Cor. 1.4) and `"dual treedepth"` (Thm 1.6). An integer with
+    too many digits to print shows as a power. Beyond depth 20, the last bound is a `Tower`.
 
     >>> graver_norm_bounds([[1, 2, 1]])
     {'rows': 5, 'columns': 2197, 'dual treedepth': 5}
+    >>> graver_norm_bounds(np.ones((14, 15), int))["dual treedepth"]
+    3**16383
     """
     rows, width = _read(matrix)
     largest = max((abs(entry) for row in rows for entry in row), default=0)
-    bounds = {"rows": norm_bound(len(rows), largest), "columns": norm_bound(width, largest)}
+    bounds: dict[str, int | Tower] = {
+        "rows": norm_bound(len(rows), largest),
+        "columns": norm_bound(width, largest),
+    }
     pattern = np.array([[entry != 0 for entry in row] for row in rows], float).reshape(len(rows), width)
-    if (depth := dual_forest(sparse.csr_array(pattern)).depth) <= MOST_DEPTH:
-        bounds["dual treedepth"] = (2 * largest + 1) ** (2**depth - 1)
+    depth = int(dual_forest(sparse.csr_array(pattern)).depth)
+    bounds["dual treedepth"] = (printable_power if depth <= MOST_DEPTH else power)(
+        2 * largest + 1, 2**depth - 1
+    )
     return bounds
 
 
 def norm_bound(rank: int, largest_entry: int) -> int:
     """Thm 1.3, for any `rank` that is at least the matrix's."""
-    return int((2 * rank * largest_entry + 1) ** rank)
+    return printable_power(2 * rank * largest_entry + 1, rank)
 
 
 def _read(matrix: Any) -> tuple[list[tuple[int, ...]], int]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from brickwork.theory.exact.limit import heed_limit
+from brickwork.theory.exact.rounds import charge
 
 
 def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> tuple[list[list[int]], list[int]]:
@@ -30,6 +31,7 @@ def _take_pivot(vectors: list[list[int]], position: int) -> list[int]:
     """Run Euclid's algorithm until one vector at most is nonzero at `position`, and remove that one."""
     while live := [k for k, vector in enumerate(vectors) if vector[position]]:
         heed_limit()
+        charge(len(live))
         smallest = min(live, key=lambda k: (abs(vectors[k][position]), sum(map(abs, vectors[k]))))
         if len(live) == 1:
             return vectors.pop(smallest)

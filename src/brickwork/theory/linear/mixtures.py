@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range, Row, scatter
 from brickwork.theory.exact.rationals import ONE, ZERO, Sparse, Vector
-from brickwork.theory.exact.rounds import Algorithm, answered, lexicographic
+from brickwork.theory.exact.rounds import Algorithm, answered, charge, lexicographic
 from brickwork.theory.exact.symbolic import unknown
 from brickwork.theory.exact.vertex import to_vertex
 from brickwork.theory.linear.parametric import Brick, Linked, Mixture, Sample
@@ -19,6 +19,7 @@ def few_mixed(linked: Linked, mixture: Mixture) -> tuple[Vector, list[Brick]]:
     options: list[tuple[int, Sample]] = []
     weights: list[mpq] = []
     convexity = []
+    charge(len(linked.bricks) * len(mixture.parts))
     for index, brick in enumerate(linked.bricks):
         heed_limit()
         shares: dict[Sample, mpq] = {}

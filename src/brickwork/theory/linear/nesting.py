@@ -22,6 +22,9 @@ SMALL_BRICK = 12
 SMALL_LINKED_BRICK = 64
 # Each price multiplies the work by about twenty, so rows beyond these stay in a small brick if they fit.
 FEW_PRICES = 3
+# From this many nested prices on, the plain search takes minutes on a handful of columns, so it reuses its
+# samples. A dual is searched twice for each column, so its turn comes sooner.
+MANY_PRICES, MANY_DUAL_PRICES = 5, 4
 # An estimate of the comparisons beyond which a run would take hours.
 MOST_WORK = 1e10
 
@@ -61,8 +64,8 @@ def _suits_simplex(brick: Exact) -> bool:
 class _Plan:
     """Builds the solver of each block. With `nested`, every row is priced and the bricks are columns."""
 
-    def __init__(self, nested: bool) -> None:
-        self.nested = nested
+    def __init__(self, nested: bool, many_prices: int) -> None:
+        self.nested, self.many_prices = nested, many_prices
         self.simplices: dict[object, Simplex] = {}  # equal bricks share their pivots
 
     def solver(self, block: Exact, repeats: float, top: bool) -> Solver:
@@ -75,7 +78,8 @@ class _Plan:
             return copy(self.simplices[key]).solve
         rows, rest, repeats = split(block, self.nested, repeats)
         bricks = [Brick(columns, self.solver(brick, repeats, False)) for columns, brick in rest.blocks()]
-        return Linked(rows, bricks).solve
+        prices = 1 + max(row.level for row in block.rows) if self.nested else len(rows)
+        return Linked(rows, bricks, reuse=prices >= self.many_prices).solve
 
 
 def parametric_lp(program: Exact, nested: bool, vertex: bool = True) -> Algorithm[Outcome]:
@@ -83,7 +87,7 @@ def parametric_lp(program: Exact, nested: bool, vertex: bool = True) -> Algorith
     if program.contradictory:
         return None
     equations = program.with_slacks()
-    plan = _Plan(nested)
+    plan = _Plan(nested, MANY_PRICES if vertex else MANY_DUAL_PRICES)
     blocks = [Brick(columns, plan.solver(block, 1, True)) for columns, block in equations.blocks()]
     outcome = yield from Linked([], blocks).solve(equations.cost)
     if isinstance(outcome, Ray):

@@ -13,9 +13,10 @@ from gmpy2 import mpq
 
 from brickwork.theory.exact.program import NONNEGATIVE, ONLY_ZERO, Exact, Range, Row, scatter
 from brickwork.theory.exact.rationals import ONE, ZERO, Vector, activity, inner, sign, unit_vectors
-from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, Solver, answered, least, together
+from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, Solver, answered, least, sign_of, together
 from brickwork.theory.exact.simplex import simplex
 from brickwork.theory.exact.symbolic import Number, dot, number_of, plus, terms_of, unknown
+from brickwork.theory.exact.trace import record
 from brickwork.theory.linear.cell import Cell
 from brickwork.theory.linear.megiddo import locate
 
@@ -31,6 +32,7 @@ class Linked:
 
     rows: Sequence[Row]
     bricks: Sequence[Brick]
+    reuse: bool = False  # whether the search may settle a subspace by the samples that it has met
 
     def priced(self, cost: Sequence[Number], prices: Sequence[Number]) -> list[Number]:
         reduced = list(cost)
@@ -87,6 +89,8 @@ class ParametricSearch:
         self.linked, self.cost = linked, cost
         self.outer = max((len(terms_of(number)) for number in cost), default=1)  # terms of outer searches
         self.evaluations: list[tuple[Number, Sequence[Number]]] = []  # L(prices), and those prices
+        self.met: dict[Sample, Mixture] = {}
+        self.reached: Number | None = None  # the highest value of L so far
 
     def run(self) -> Algorithm[Mixture | None]:
         count = len(self.linked.rows)
@@ -98,6 +102,21 @@ class ParametricSearch:
 
     def _on(self, origin: Sequence[Number], axes: list[Vector]) -> Algorithm[Mixture | None]:
         """The algorithm A_k: maximise L on `origin + span(axes)`. The result's residual is normal to that."""
+        if not self.linked.reuse:
+            return (yield from self._search(origin, axes))
+        # The samples bound L from above. Where they leave no better prices, their mixture is a wall as good.
+        known = (yield from _restricted_program(list(self.met.values()), origin, axes)) if axes else None
+        if known and (known.is_ray or not (yield from self._exceeds(known.value(origin)))):
+            return known
+        found = yield from self._search(origin, axes)
+        if found and not found.is_ray and (yield from self._exceeds(found.value(origin))):
+            self.reached = found.value(origin)
+        return found
+
+    def _exceeds(self, value: Number) -> Algorithm[bool]:
+        return self.reached is None or (yield from sign_of(value - self.reached)) > 0
+
+    def _search(self, origin: Sequence[Number], axes: list[Vector]) -> Algorithm[Mixture | None]:
         cell, columns = Cell(), list[Mixture]()
 
         def side(normal: Vector, offset: Number) -> Algorithm[int]:
@@ -134,6 +153,8 @@ class ParametricSearch:
             return settled.found
         if last and not last.is_ray and not columns:  # without walls, the sample is best at all these prices
             self.evaluations.append((last.value(origin), origin))
+        if last and origin and not axes and self.outer == 1:
+            record("prices", prices=origin, residual=last.residual, bounded=not last.is_ray)
         if last is None or not axes:
             return last
         return (yield from _restricted_program([*columns, last], origin, axes))
@@ -147,8 +168,19 @@ class ParametricSearch:
         found = [(brick.columns, outcome) for brick, outcome in zip(linked.bricks, outcomes, strict=True)]
         rays = [(columns, ray.direction) for columns, ray in found if isinstance(ray, Ray)]
         x = scatter(rays or [(columns, x) for columns, x in found if isinstance(x, tuple)], len(self.cost))
-        residual = tuple((ZERO if rays else row.target) - activity(row.entries, x) for row in linked.rows)
-        return Mixture([(ONE, Sample(x, bool(rays)))], dot(self.cost, x), residual, bool(rays))
+        sample = Sample(x, bool(rays))
+        if linked.reuse:
+            for part in [Sample(scatter([ray], len(x)), True) for ray in rays] or [sample]:
+                if part not in self.met:
+                    self.met[part] = self._alone(part)
+        return self._alone(sample)
+
+    def _alone(self, sample: Sample) -> Mixture:
+        x, is_ray = sample
+        residual = tuple(
+            (ZERO if is_ray else row.target) - activity(row.entries, x) for row in self.linked.rows
+        )
+        return Mixture([(ONE, sample)], dot(self.cost, x), residual, is_ray)
 
 
 def _restricted_program(

@@ -1,4 +1,4 @@
-"""The recursive enumeration of Thm 3.5 and 3.6: fix the first column near its value in the relaxation."""
+"""The enumeration of Thm 3.5 and 3.6 as a branch-and-bound, which needs no radius from the caller."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -10,6 +10,7 @@ from brickwork.theory.exact.program import Exact
 from brickwork.theory.exact.rationals import ZERO, Vector, ceil, floor, granularity, inner, integral
 from brickwork.theory.exact.results import NOBODY, OutOfReach, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, together
+from brickwork.theory.exact.trace import record
 from brickwork.theory.multistage.columns import forest_order, in_order, joined
 from brickwork.theory.proximity.boxes import divisibility_fails
 
@@ -37,18 +38,14 @@ class Enumeration:
     optima: dict[Hashable, Vector] = field(default_factory=dict)
     failed: dict[Hashable, mpq | None] = field(default_factory=dict)  # a ceiling that no solution meets
     far_work_left: int = 0
+    order: list[int] = field(default_factory=list)
 
     def solve(self, program: Exact, watcher: Watcher) -> Algorithm[Outcome]:
         integers = program.for_integers()
         if integers.contradictory:
             return None
-        order, depth = forest_order(integers)
-        if depth > MOST_DEPTH or len(program.rows) > MOST_ROWS:
-            raise OutOfReach(
-                f"the program is out of reach of the enumeration, which takes {MOST_ROWS:,} rows and a "
-                f"primal treedepth of {MOST_DEPTH}: it has {len(program.rows):,} rows, and the best "
-                f"elimination forest found has depth {depth:,}; use the method 'auto'"
-            )
+        order = shallow_order(integers)
+        self.order = order
         self.far_work_left = MOST_FAR_WORK + FAR_WORK_PER_COLUMN * len(order)
         place = sorted(range(len(order)), key=order.__getitem__)
         reordered = Watcher(lambda x: watcher.solution(tuple(x[k] for k in place)), watcher.bound)
@@ -70,6 +67,9 @@ class Enumeration:
         if x is None or isinstance(x, Ray):
             return x
         watcher.bound(inner(program.cost, x))
+        for columns, block in blocks:
+            cost = inner(block.cost, [x[j] for j in columns])
+            record("relaxation", column=self.order[columns[0]], value=x[columns[0]], cost=cost)
         return (yield from self._blocks(blocks, x, None, watcher if len(blocks) == 1 else NOBODY))
 
     def _blocks(
@@ -130,7 +130,10 @@ class Enumeration:
                 continue  # the relaxation is convex in the value, so this side only gets worse
             frontier[way] = value + way
             x = yield from self._blocks(blocks, x, None if ceiling is None else ceiling - bound)
-            if isinstance(x, tuple) and (ceiling is None or inner(block.cost, (value, *x)) <= ceiling):
+            cost = inner(block.cost, (value, *x)) if isinstance(x, tuple) else None
+            if watcher is not NOBODY:
+                record("value", column=self.order[0], value=value, relaxed=bound, cost=cost)
+            if isinstance(x, tuple) and (ceiling is None or cost <= ceiling):
                 best = (value, *x)
                 ceiling = inner(block.cost, best) - step
                 watcher.solution(best)
@@ -143,6 +146,18 @@ class Enumeration:
                 "the program is out of reach of the enumeration: too many values far from the relaxation's "
                 "cost next to nothing; give the columns tighter bounds, or use the method 'auto'"
             )
+
+
+def shallow_order(program: Exact) -> list[int]:
+    """The order of the columns, if the recursion along it is within reach."""
+    order, depth = forest_order(program)
+    if depth > MOST_DEPTH or len(program.rows) > MOST_ROWS:
+        raise OutOfReach(
+            f"the program is out of reach of the enumeration, which takes {MOST_ROWS:,} rows and a "
+            f"primal treedepth of {MOST_DEPTH}: it has {len(program.rows):,} rows, and the best "
+            f"elimination forest found has depth {depth:,}; use the method 'auto'"
+        )
+    return order
 
 
 def _indivisible(block: Exact) -> bool:

@@ -11,10 +11,12 @@ from gmpy2 import mpq
 
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Exact, Range, Row, scatter
-from brickwork.theory.exact.rationals import ZERO, Sparse, Vector, activity, granularity, integral
+from brickwork.theory.exact.rationals import ZERO, Sparse, Vector, activity, ceil, granularity, integral
 from brickwork.theory.exact.results import NOBODY, Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, sign_of, together
 from brickwork.theory.exact.symbolic import Number, dot
+from brickwork.theory.exact.trace import record
+from brickwork.theory.lattice.augmentation import SmallBases, feasible_steps, moved
 from brickwork.theory.lattice.graver import norm_bound
 from brickwork.theory.linear.mixtures import few_mixed
 from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
@@ -22,11 +24,17 @@ from brickwork.theory.proximity.bounds import hull_distance_bound
 from brickwork.theory.proximity.boxes import divisibility_fails, extent, tight_box
 from brickwork.theory.proximity.leaves import IntegerBrick, Request
 from brickwork.theory.proximity.programme import Entry, Leaf, Tally, Window, tree_programme
+from brickwork.theory.proximity.radius import Move, size_of, total_size
 
 # The first allowance, relative to the largest cost. A smaller one only adds passes that find nothing.
 FIRST_ALLOWANCE = mpq(1, 4096)
 # A pass is wide beyond this many times the largest entry. That is five doublings of the first window.
 WIDE = 32
+# From this many times the largest entry on, a pass costs more than the Graver bases that can end the run.
+MEASURED = 4
+# A wide pass is no cause to give up if four more doublings reach a proved radius.
+IN_SIGHT = 16
+RAISES_PER_DOUBLING = 4
 
 
 class Member(NamedTuple):
@@ -44,8 +52,17 @@ class _Priced(NamedTuple):
 
 
 class LinkedBlock:
-    def __init__(self, block: Exact, rows: Sequence[Row], members: Sequence[Member], tally: Tally) -> None:
-        self.block, self.members, self.tally = block, members, tally
+    def __init__(
+        self,
+        block: Exact,
+        rows: Sequence[Row],
+        members: Sequence[Member],
+        tally: Tally,
+        bases: SmallBases,
+        top: bool,
+    ) -> None:
+        self.block, self.members, self.tally, self.bases = block, members, tally, bases
+        self.top = top  # not a brick of another block
         self.linked = Linked(rows, [Brick(member.columns, member.solver.solve) for member in members])
         self.largest_entry = int(max(abs(entry) for row in rows for entry in row.entries.values()))
 
@@ -55,8 +72,9 @@ class LinkedBlock:
 
     @cached_property
     def _indivisible(self) -> bool:
-        """Without bounds to stop it, the window would have to reach the theorem's radius to show this."""
-        return any(end is None for ends in self._box for end in ends) and divisibility_fails(self.block)
+        """Without near bounds to stop it, the window would have to reach the full radius to show this."""
+        wide = any(low is None or high is None or high - low > WIDE for low, high in self._box)
+        return wide and divisibility_fails(self.block)
 
     @cached_property
     def _proved_radius(self) -> int:
@@ -87,9 +105,8 @@ class LinkedBlock:
         search = ParametricSearch(self.linked, request.cost)
         yield from search.run()
         priced = yield from self._priced(search)
-        return (
-            yield from self._within(priced, request.ceiling, request.centre, request.rows, request.window)
-        )
+        within = self._within(priced, request.ceiling, request.centre, request.rows, request.window)
+        return (yield from within)[0]
 
     def _priced(self, search: ParametricSearch) -> Algorithm[_Priced]:
         prices = yield from search.best_prices()
@@ -111,38 +128,97 @@ class LinkedBlock:
             step = granularity(known)
             ceiling = priced.bound + max(step, FIRST_ALLOWANCE * max(map(abs, known)))
             watcher.bound(priced.bound)
+        enough, raises, cheapest = self._proved_radius, 0, None
         while True:
-            window = Window(radius, self.tally if radius > WIDE * self.largest_entry else None)
-            if found := (yield from self._within(priced, ceiling, centre, [], window)):
+            wide = radius > WIDE * self.largest_entry
+            window = Window(radius, self.tally if wide and enough > IN_SIGHT * radius else None)
+            found, leaves, sizes = yield from self._within(priced, ceiling, centre, [], window)
+            if step and self.top:
+                allowance = None if ceiling is None else ceiling - priced.bound
+                value = dot(cost, found[0]) if found else None
+                record("tables", radius=radius, allowance=allowance, sizes=sizes, cost=value)
+            if found:
                 best = found[0]
                 watcher.solution(best)
                 ceiling = dot(cost, best) - step
                 room = yield from sign_of(ceiling - priced.bound)
                 if room < 0 or not (room or step):
                     return best
-            widest = radius >= self._proved_radius
+                if window.clipped and not self.top and (yield from self._unimprovable(cost, best)):
+                    return best
+            enough = self._proved_radius
+            if (window.clipped or window.beyond) and (not step or radius >= MEASURED * self.largest_entry):
+                # Without a solution, a ceiling that has cut nothing off must not narrow the proof.
+                relevant = ceiling if step and (best or window.priced_out) else None
+                if cheapest := cheapest or (yield from self._nearest_cheapest(centre, leaves)):
+                    enough = self._measured_radius(priced, relevant, centre, cheapest)
+            widest = radius >= enough
             if best and (widest or not window.clipped):
                 return best
             if not best and window.priced_out and ceiling is not None:
                 ceiling = ceiling + (ceiling - priced.bound)
-                if not window.clipped:
+                raises += wide  # a wide window that finds nothing more often lacks allowance than room
+                if widest or not window.clipped or raises % RAISES_PER_DOUBLING:
                     continue
             elif not best and (widest or not (window.clipped or window.beyond)):
                 return None
-            radius = min(2 * radius, self._proved_radius)
+            radius = min(2 * radius, enough)
+
+    def _unimprovable(self, cost: Sequence[Number], x: Vector) -> Algorithm[bool]:
+        """The Graver test. A brick is solved at prices where its costs tie, so its window always clips."""
+        if (steps := self.bases.of(self.block)) is None:
+            return False
+        return -1 not in (yield [dot(cost, step) for step in feasible_steps(steps, x, self.block.bounds)])
+
+    def _nearest_cheapest(self, centre: Vector, leaves: Sequence[Leaf]) -> Algorithm[list[Vector] | None]:
+        """For each brick a point without excess near the centre, if the pass has met one."""
+        points = []
+        for member, leaf in zip(self.members, leaves, strict=True):
+            middle = tuple(centre[j] for j in member.columns)
+            cheapest = [middle]
+            if not integral(middle):
+                signs = yield [entry.excess for entry in leaf.entries]
+                cheapest = [entry.point for entry, sign in zip(leaf.entries, signs, strict=True) if not sign]
+            if not cheapest:
+                return None
+            points.append(min((sum(map(abs, moved(x, middle, -1))), x) for x in cheapest)[1])
+        return points
+
+    def _measured_radius(
+        self, priced: _Priced, ceiling: Number | None, centre: Vector, cheapest: list[Vector]
+    ) -> int:
+        """If any solution is within the ceiling, one is within this radius."""
+        moves, rounding = [], ZERO
+        residual = [row.target for row in self.linked.rows]
+        for index, ((columns, brick, _), point) in enumerate(zip(self.members, cheapest, strict=True)):
+            heed_limit()
+            if (steps := self.bases.of(brick)) is None:
+                return self._proved_radius
+            own = [_on(columns, row.entries) for row in self.linked.rows]
+            rows = [*own, *(row.entries for row in brick.rows)]
+            rounding += size_of(moved(point, tuple(centre[j] for j in columns), -1), rows)
+            residual = [left - activity(row, point) for left, row in zip(residual, own, strict=True)]
+            cost = [priced.cost[j] for j in columns]
+            for step in feasible_steps(steps, point, brick.bounds):
+                load = tuple(activity(row, step) for row in own)
+                price = ZERO if ceiling is None else dot(cost, step)
+                moves.append(Move(index, step, load, size_of(step, rows), price))
+        allowance = None if ceiling is None else ceiling - priced.bound
+        radius = min(int(ceil(rounding + total_size(moves, tuple(residual), allowance))), self._proved_radius)
+        if self.top:
+            record("radius", allowance=allowance, proved=radius, theorem=self._proved_radius)
+        return radius
 
     def _within(
         self, priced: _Priced, ceiling: Number | None, centre: Vector, above: Sequence[Sparse], window: Window
-    ) -> Algorithm[list[Vector]]:
+    ) -> Algorithm[tuple[list[Vector], list[Leaf], list[int]]]:
+        """One pass: its solutions, its leaves, and the sizes of its tables."""
         allowance = None if ceiling is None else ceiling - priced.bound
         own = self.linked.rows
 
         def leaf(index: int) -> Algorithm[Leaf]:
             columns, _, solver = self.members[index]
-            rows = [
-                {k: entries[j] for k, j in enumerate(columns) if j in entries}
-                for entries in (*(row.entries for row in own), *above)
-            ]
+            rows = [_on(columns, entries) for entries in (*(row.entries for row in own), *above)]
             cost, minimum = [priced.cost[j] for j in columns], priced.minima[index]
             middle, box = tuple(centre[j] for j in columns), [self._box[j] for j in columns]
             dearest = None if allowance is None else minimum + allowance
@@ -156,8 +232,13 @@ class LinkedBlock:
             return Leaf(entries, tuple(activity(row, middle) for row in rows), extents)
 
         leaves = yield from together(map(leaf, range(len(self.members))))
-        table = yield from tree_programme(leaves, [row.limits for row in own], allowance, window)
-        return [
+        table, sizes = yield from tree_programme(leaves, [row.limits for row in own], allowance, window)
+        found = [
             scatter(((self.members[index].columns, x) for index, x in entry.points()), len(centre))
             for entry in table
         ]
+        return found, leaves, sizes
+
+
+def _on(columns: Sequence[int], entries: Sparse) -> Sparse:
+    return {k: entries[j] for k, j in enumerate(columns) if j in entries}

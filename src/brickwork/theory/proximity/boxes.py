@@ -1,15 +1,17 @@
 """The box that a block's equations leave for its integer points, and the list of those points."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import ONLY_ZERO, Exact, Range
 from brickwork.theory.exact.rationals import ONE, Sparse, Vector
+from brickwork.theory.exact.rounds import charge
 from brickwork.theory.lattice.kernel import kernel_basis
 
 # Enough for a bound to travel from a row through its neighbours to a slack column.
@@ -17,6 +19,9 @@ PASSES = 3
 # Listing gives up after this many partial points, about half a second, and does not try wider bricks.
 MOST_STEPS = 20_000
 MOST_LISTED_COLUMNS = 64
+
+_Partial: TypeAlias = tuple[Vector, list[Range]]  # the first columns, and what each row has left
+_Crossing: TypeAlias = list[tuple[int, mpq, Range]]  # a column's rows: its entry, and what later columns add
 
 
 def extent(entries: Sparse, box: Sequence[Range]) -> Range:
@@ -35,6 +40,7 @@ def tight_box(block: Exact) -> list[Range]:
         before = list(box)
         for row in block.rows:
             heed_limit()
+            charge(len(row.entries))
             terms = [box[column].times(entry) for column, entry in row.entries.items()]
             later = list(accumulate(reversed(terms), Range.plus, initial=ONLY_ZERO))[-2::-1]
             room = row.limits
@@ -60,32 +66,38 @@ def integer_points(block: Exact) -> list[Vector] | None:
     """All integer points in lexicographic order, or `None` if they are too many to list."""
     if len(block.cost) > MOST_LISTED_COLUMNS:
         return None
-    box, points, steps = tight_box(block), [], 0
-    crossings: list[list[tuple[int, mpq, Range]]] = [[] for _ in box]
+    box, steps = tight_box(block), 0
+    crossings: list[_Crossing] = [[] for _ in box]
     for k, row in enumerate(block.rows):
         later = ONLY_ZERO
         for column, entry in sorted(row.entries.items(), reverse=True):
             crossings[column].append((k, entry, later))
             later = later.plus(box[column].times(entry))
-    waiting: list[tuple[Vector, list[Range]]] = [((), [row.limits for row in block.rows])]
-    while waiting:
-        heed_limit()
-        x, rooms = waiting.pop()
-        if len(x) == len(box):
-            points.append(x)
-            continue
-        values = box[len(x)]
-        for k, entry, later in crossings[len(x)]:
-            values = values.meet(less(rooms[k], later).times(ONE / entry))
-        low, high = values.integers()
-        if low is None or high is None or (steps := steps + max(int(high - low) + 1, 0)) > MOST_STEPS:
-            return None
-        for value in map(mpq, range(int(high), int(low) - 1, -1)):
+
+    def extended(partial: _Partial, crossing: _Crossing, values: range) -> Iterator[_Partial]:
+        x, rooms = partial
+        for value in map(mpq, values):
+            heed_limit()
+            charge(1)
             left = list(rooms)
-            for k, entry, _ in crossings[len(x)]:
+            for k, entry, _ in crossing:
                 left[k] = left[k].minus(entry * value)
-            waiting.append(((*x, value), left))
-    return points
+            yield (*x, value), left
+
+    # A level's points are counted before they are formed, so a brick with too many is given up early.
+    level: Iterable[_Partial] = [((), [row.limits for row in block.rows])]
+    for ends, crossing in zip(box, crossings, strict=True):
+        extensions = []
+        for x, rooms in level:
+            values = ends
+            for k, entry, later in crossing:
+                values = values.meet(less(rooms[k], later).times(ONE / entry))
+            low, high = values.integers()
+            if low is None or high is None or (steps := steps + max(int(high - low) + 1, 0)) > MOST_STEPS:
+                return None
+            extensions.append(extended((x, rooms), crossing, range(int(low), int(high) + 1)))
+        level = chain.from_iterable(extensions)
+    return [x for x, _ in level]
 
 
 def outer_points(points: list[Vector]) -> list[Vector]:
@@ -95,6 +107,7 @@ def outer_points(points: list[Vector]) -> list[Vector]:
     steps = list({tuple(b - a for a, b in zip(x, y, strict=True)) for x, y in pairwise(plain)})
     steps.sort(key=lambda step: sum(map(abs, step)))
     del steps[MOST_LISTED_COLUMNS:]
+    charge(len(points))
 
     def halfway(x: tuple[int, ...], step: tuple[int, ...]) -> bool:
         return all(tuple(a + way * b for a, b in zip(x, step, strict=True)) in known for way in (1, -1))

@@ -10,6 +10,7 @@ from brickwork.theory.exact.program import Exact
 from brickwork.theory.exact.results import Watcher
 from brickwork.theory.exact.rounds import Algorithm, Outcome, Ray, Solver
 from brickwork.theory.exact.symbolic import Number
+from brickwork.theory.lattice.augmentation import SmallBases
 from brickwork.theory.linear.mixtures import optimal_vertex
 from brickwork.theory.linear.nesting import split, with_levels
 from brickwork.theory.linear.parametric import Brick, Linked, ParametricSearch
@@ -25,14 +26,14 @@ class _Plan:
     def __init__(self, nested: bool) -> None:
         self.nested = nested
         self.lists: dict[object, Listed | None] = {}
-        self.tally = Tally()
+        self.tally, self.bases = Tally(), SmallBases()
 
-    def block(self, block: Exact, repeats: float = 1) -> LinkedBlock | Column:
+    def block(self, block: Exact, repeats: float = 1, top: bool = False) -> LinkedBlock | Column:
         if not block.rows:
             return Column(block.bounds[0])
         rows, rest, repeats = split(block, self.nested, repeats)
         members = [Member(j, part, self.brick(part, repeats)) for j, part in rest.blocks()]
-        return LinkedBlock(block, rows, members, self.tally)
+        return LinkedBlock(block, rows, members, self.tally, self.bases, top)
 
     def brick(self, brick: Exact, repeats: float) -> IntegerBrick:
         if self.nested or not brick.rows:
@@ -50,7 +51,7 @@ def proximity_ip(program: Exact, nested: bool, watcher: Watcher) -> Algorithm[Ou
     if integers.contradictory:
         return None
     equations, plan = with_levels(integers).with_slacks(), _Plan(nested)
-    blocks = [(columns, plan.block(block)) for columns, block in equations.blocks()]
+    blocks = [(columns, plan.block(block, top=True)) for columns, block in equations.blocks()]
 
     def solver(block: LinkedBlock | Column) -> Solver:
         if isinstance(block, LinkedBlock) and len(blocks) == 1:

@@ -14,7 +14,7 @@ from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.program import Range
 from brickwork.theory.exact.rationals import Vector, ceil, floor
 from brickwork.theory.exact.results import OutOfReach
-from brickwork.theory.exact.rounds import Algorithm, least, together
+from brickwork.theory.exact.rounds import Algorithm, charge, least, together
 from brickwork.theory.exact.symbolic import Number
 from brickwork.theory.proximity.boxes import less
 
@@ -23,6 +23,8 @@ MOST_ENTRIES = 1_500_000
 # The same for all wide passes of a run together: a few seconds. Runs that end need few such passes; the
 # others follow a direction that costs nothing, up to the theorem's radius.
 MOST_WIDE_ENTRIES = 400_000
+# Beyond this radius, the few bricks whose moves cost nothing have far longer tables than the others.
+SPREAD_RADIUS = 64
 
 
 @dataclass
@@ -45,6 +47,7 @@ class Window:
 
     def spend(self, entries: int) -> None:
         heed_limit()
+        charge(entries)
         self.entries += entries
         if self.tally:
             self.tally.entries += entries
@@ -85,8 +88,14 @@ class Leaf(NamedTuple):
 
 def tree_programme(
     leaves: Sequence[Leaf], targets: Sequence[Range], allowance: Number | None, window: Window
-) -> Algorithm[list[Entry]]:
-    """For each load on the rows further up, the cheapest choice of points that meets the own rows."""
+) -> Algorithm[tuple[list[Entry], list[int]]]:
+    """For each load on the rows further up, the cheapest choice of points that meets the own rows.
+
+    Also returns the size of the largest table at each level, from the leaves up.
+    """
+    if window.radius > SPREAD_RADIUS:
+        leaves = _spread(sorted(leaves, key=lambda leaf: -len(leaf.entries)))
+    sizes = [0] * ((len(leaves) - 1).bit_length() + 1)
 
     @cache
     def totals(begin: int, end: int) -> tuple[Vector, Sequence[Range]]:
@@ -111,9 +120,17 @@ def tree_programme(
             else:
                 partners = _affordable(second, allowance, window)
             entries = _sums(first, partners, window)
-        return (yield from _best_by_load(entries, allowed, totals(begin, end)[0], allowance, window))
+        kept = yield from _best_by_load(entries, allowed, totals(begin, end)[0], allowance, window)
+        level = (end - begin - 1).bit_length()
+        sizes[level] = max(sizes[level], len(kept))
+        return kept
 
-    return table(0, len(leaves), targets)
+    return (yield from table(0, len(leaves), targets)), sizes
+
+
+def _spread(leaves: list[Leaf]) -> list[Leaf]:
+    """Deal the leaves out, so that the longest tables meet as late as they can. The root forms few pairs."""
+    return leaves if len(leaves) < 3 else _spread(leaves[1::2]) + _spread(leaves[::2])
 
 
 def _sums(table: list[Entry], partners: Callable[[Entry], list[Entry]], window: Window) -> list[Entry]:
@@ -157,6 +174,7 @@ def _best_by_load(
     entries: list[Entry], allowed: Sequence[Range], centre: Vector, allowance: Number | None, window: Window
 ) -> Algorithm[list[Entry]]:
     by_load: dict[tuple[int, ...], list[Entry]] = {}
+    charge(len(entries))
     for entry in entries:
         heed_limit()
         by_load.setdefault(entry.load, []).append(entry)

@@ -1,7 +1,9 @@
 """Baker's technique on the Gaifman graph (§4.2.4, §4.2.5)."""
 
+from collections import Counter
 from collections.abc import Iterator
 
+from brickwork.theory.exact.trace import record, watched
 from brickwork.theory.geometry.best import Best
 from brickwork.theory.geometry.shape import Shape
 from brickwork.theory.geometry.vcsp.instance import Vcsp
@@ -27,6 +29,10 @@ def solve_by_layers(instance: Vcsp[Shape | None], period: int, best: Best) -> No
             solution = best_assignment(instance.restricted(kept), best.check)
             assert solution is not None  # choosing no rectangle is always allowed
             solutions.append(solution)
+        if len(layer) > 1 and watched():
+            sizes = Counter(layer.values()).values()
+            kept_rows = [[shape.row for shape in solution.labels if shape] for solution in solutions]
+            record("layers", sizes=list(sizes), period=period, deleted=deep, rows=kept_rows)
         chosen += filter(None, max(solutions, key=lambda solution: solution.revenue).labels)
     best.offer(chosen)
     if lossy:

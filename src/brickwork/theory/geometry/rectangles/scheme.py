@@ -28,6 +28,7 @@ def approximate_rectangles(rectangles: Sequence[Shape], k: int, epsilon: Fractio
             best.offer(found)
             continue
         best.check()
+        best.record_grid(found)
         types = rectangle_types(window, found)
         best.reach.expect(len(types), k)
         solve_type_sets(types, k, math.ceil(1 / loss), best)

@@ -1,5 +1,7 @@
 """The family M_k, which shows that Theorem 5.1 is tight (Thm 5.11)."""
 
+import math
+
 import numpy as np
 
 from brickwork.model.arguments import whole_number
@@ -43,6 +45,34 @@ def extremal_segments(k: int) -> Floats:
     segments[UP::4, 3] = segments[RIGHT::4, 2] = side
     segments[DOWN::4, 1] = segments[LEFT::4, 0] = 0
     return segments
+
+
+def extremal_segments_of_size(n: int) -> Floats:
+    """n segments of which no three share a point, and at most n/4 + 3√n are disjoint.
+
+    Parameters
+    ----------
+    n
+        The number of segments, from 0 to 10^8.
+
+    Returns
+    -------
+    Boxes of shape (n, 4): the first n of `extremal_segments(k)`, for the least k that has as many.
+
+    Notes
+    -----
+    Theorem 5.2 with c₂ = 3, which the text proves only for n = 4k². Leaving segments out adds no disjoint
+    ones, and k < √n/2 + 1 gives k² + 3k - 2 < n/4 + 2.5√n + 2. That is within the bound from n = 16 on, and
+    below that n itself is. The cost is O(n).
+
+    Examples
+    --------
+    >>> extremal_segments_of_size(10).shape
+    (10, 4)
+    """
+    if (n := whole_number(n, "n", least=0)) > 4 * MOST_BOXES**2:
+        raise InputError(f"n is {n}, over the limit of {4 * MOST_BOXES**2:,}")
+    return extremal_segments(math.isqrt(max(n - 1, 0) // 4) + 1)[:n]
 
 
 def extremal_independent_set(k: int) -> Ints:

@@ -1,5 +1,6 @@
 """The clique cover number and the fractional independence number (Cor. 5.4 to 5.6)."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy.sparse.csgraph import connected_components, maximum_bipartite_matchin
 from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.model.shapes import checked_shapes
+from brickwork.theory.exact.limit import heed_limit, refused_after
 from brickwork.theory.geometry.triangle_free.triples import require_triangle_free
 
 # This many pairs, in both directions and as a sparse matrix, take about two gigabytes.
@@ -18,13 +20,15 @@ MOST_PAIRS = 2 * 10**7
 MOST_MATCHING_STEPS = 10**9
 
 
-def clique_cover_number(segments: ArrayLike) -> int:
+def clique_cover_number(segments: ArrayLike, *, time_limit: float | None = None) -> int:
     """The fewest points that hit all segments, when no three of them share a point.
 
     Parameters
     ----------
     segments
         A row of `xmin, ymin, xmax, ymax` for each closed, axis-parallel segment.
+    time_limit
+        Seconds, after which `InputError` is raised.
 
     Notes
     -----
@@ -37,23 +41,35 @@ def clique_cover_number(segments: ArrayLike) -> int:
     >>> clique_cover_number([[0, 1, 2, 1], [1, 0, 1, 2], [5, 0, 6, 0]])
     2
     """
+    with refused_after(time_limit, "the clique cover number"):
+        count, pairs = intersection_graph(segments)
+        require_small_components(count, pairs)
+        return count - _matching_size(pairs)
+
+
+def _matching_size(pairs: Ints) -> int:
     import networkx
 
-    count, pairs = intersection_graph(segments)
-    require_small_components(count, pairs)
-    graph: networkx.Graph[int] = networkx.Graph(map(tuple, pairs.tolist()))
+    class Stoppable(networkx.Graph):  # type: ignore[type-arg]
+        def neighbors(self, n: int) -> Iterator[int]:
+            heed_limit()  # the matching routine has no hook, but it asks for neighbours at each step
+            return super().neighbors(n)
+
+    graph = Stoppable(map(tuple, pairs.tolist()))
     # The matching routine is quadratic in what it is given, even where nothing is connected.
     components = (graph.subgraph(part).copy() for part in networkx.connected_components(graph))
-    return count - sum(len(networkx.max_weight_matching(part)) for part in components)
+    return sum(len(networkx.max_weight_matching(part)) for part in components)
 
 
-def fractional_independence_number(segments: ArrayLike) -> Fraction:
+def fractional_independence_number(segments: ArrayLike, *, time_limit: float | None = None) -> Fraction:
     """The optimum of the LP relaxation of independent set, when no three segments share a point.
 
     Parameters
     ----------
     segments
         A row of `xmin, ymin, xmax, ymax` for each closed, axis-parallel segment.
+    time_limit
+        Seconds, after which `InputError` is raised.
 
     Notes
     -----
@@ -66,7 +82,8 @@ def fractional_independence_number(segments: ArrayLike) -> Fraction:
     >>> fractional_independence_number(five_cycle)
     Fraction(5, 2)
     """
-    count, pairs = intersection_graph(segments)
+    with refused_after(time_limit, "the fractional independence number"):
+        count, pairs = intersection_graph(segments)
     ends = (pairs.ravel(), pairs[:, ::-1].ravel())
     double_cover = sparse.csr_array((np.ones(pairs.size), ends), shape=(count, count))
     return count - Fraction(int((maximum_bipartite_matching(double_cover) >= 0).sum()), 2)
@@ -87,10 +104,11 @@ def require_small_components(count: int, pairs: Ints) -> None:
 def intersection_graph(segments: ArrayLike) -> tuple[int, Ints]:
     """The number of segments and the pairs that meet, with segments numbered from left to right."""
     shapes = checked_shapes(segments)
-    require_triangle_free(shapes)
+    require_triangle_free(shapes, heed_limit)
     xmin, ymin, xmax, ymax = shapes.boxes[np.argsort(shapes.boxes[:, 0])].T
     pairs, total = [np.zeros((0, 2), np.int64)], 0
     for first, end in enumerate(np.searchsorted(xmin, xmax, side="right")):
+        heed_limit()
         near = slice(first + 1, end)
         met = first + 1 + np.flatnonzero((ymin[near] <= ymax[first]) & (ymin[first] <= ymax[near]))
         if (total := total + len(met)) > MOST_PAIRS:

@@ -7,6 +7,7 @@ import numpy as np
 
 from brickwork._kernels import Stopped
 from brickwork.model.arrays import Ints
+from brickwork.theory.exact.trace import record
 from brickwork.theory.geometry.triangle_free.constructions import by_cut, by_longest_line, by_odd_lines
 from brickwork.theory.geometry.triangle_free.favourable import Favourable
 
@@ -21,4 +22,6 @@ def largest_construction(segments: Favourable, check: Callable[[], None]) -> Int
         for construction in (by_longest_line, by_cut):
             check()
             sets.append(segments.row[construction(segments)])
+    for lemma, rows in zip(("5.7", "5.8", "5.9"), sets, strict=False):
+        record("independent set", lemma=lemma, size=len(rows))
     return np.sort(max(sets, key=len))

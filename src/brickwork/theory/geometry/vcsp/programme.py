@@ -10,6 +10,8 @@ import numpy as np
 
 from brickwork.model.errors import InputError
 from brickwork.structure.tree_decomposition import tree_decomposition
+from brickwork.theory.exact.limit import heed_limit, refused_after
+from brickwork.theory.exact.trace import Listener, record, told_to
 from brickwork.theory.geometry.vcsp.instance import Constraint, Label, Revenue, Vcsp, checked_vcsp
 
 # For the labels of a node's separator, by their places in the domains: the best revenue of the node's
@@ -36,6 +38,9 @@ class Node(NamedTuple):
 def solve_vcsp(
     domains: Sequence[Sequence[Label]],
     constraints: Iterable[tuple[int, int, Callable[[Label, Label], Revenue]]],
+    *,
+    time_limit: float | None = None,
+    trace: Listener | None = None,
 ) -> tuple[Revenue, list[Label]] | None:
     """Maximise the revenue of a valued constraint satisfaction problem of arity 2.
 
@@ -46,6 +51,10 @@ def solve_vcsp(
     constraints
         Triples `(x, y, f)`: variables x and y with labels a and b earn `f(a, b)`, and `-math.inf` forbids
         the pair. With x equal to y the constraint is unary.
+    time_limit
+        Seconds, after which `InputError` is raised.
+    trace
+        A function that is called with a `Step` for each table, such as `print`.
 
     Returns
     -------
@@ -75,12 +84,13 @@ def solve_vcsp(
             f"the problem is out of reach: its tree decomposition has width {max(map(len, bags)) - 1}, "
             f"and the bags have more than {MOST_LABELLINGS:.0e} labellings"
         )
-    solution = best_assignment(instance)
+    with refused_after(time_limit, "the best assignment"), told_to(trace):
+        solution = best_assignment(instance, heed_limit, traced=True)
     return (solution.revenue, solution.labels) if solution else None
 
 
 def best_assignment(
-    instance: Vcsp[Label], check: Callable[[], None] = lambda: None
+    instance: Vcsp[Label], check: Callable[[], None] = lambda: None, traced: bool = False
 ) -> Assignment[Label] | None:
     """Fill one table for each node from the leaves up, then read the labels off from the roots down."""
     nodes = nodes_of(instance)
@@ -92,6 +102,8 @@ def best_assignment(
     tables: list[Table] = []
     for node, own, below in zip(nodes, constraints, children, strict=True):
         tables.append(node_table(node, instance.domains, own, below, check))
+        if traced:
+            record("table", variable=node.variable, separator=node.separator, size=len(tables[-1]))
         if not tables[-1]:
             return None
         if node.parent >= 0:
