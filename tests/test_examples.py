@@ -34,6 +34,12 @@ def test_a_script_prints_or_writes_something(python, folder, script):
     assert printed or len(list(folder.iterdir())) > 1
 
 
+def test_the_thesis_example_traces_each_chapter(python, folder):
+    chapters = python(Path("examples", "thesis_steps.py"), cwd=folder).split("Chapter ")[1:]
+    for number, step in enumerate(["table", "prices", "value", "layers", "independent set"], 1):
+        assert any(text.startswith(str(number)) and f"\n{step}: " in text for text in chapters)
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if PYTHON_BLOCK.search(p.read_text("utf-8"))], ids=name_of)
 def test_the_python_blocks_of_a_page_run_in_order(python, folder, page):
     text = page.read_text("utf-8")
