@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 import brickwork
-from benchmarks.workloads import everyday
+from benchmarks.workloads import everyday, variants
 from benchmarks.workloads.arrays import Arrays
 
 
@@ -154,10 +154,14 @@ def stages(n: int, rng: Generator) -> Arrays:
     return _program(cost, [(sparse.kron(ancestors, [[3, 7]]), demand, np.inf)], 8)
 
 
-FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
-    family.__name__: family
-    for family in (coupons, coupons3, uplift, regions, plants, quotas, lots, stock, stages)
-} | everyday.FAMILIES
+FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = (
+    {
+        family.__name__: family
+        for family in (coupons, coupons3, uplift, regions, plants, quotas, lots, stock, stages)
+    }
+    | everyday.FAMILIES
+    | variants.FAMILIES
+)
 
 
 def arrays(family: str, n: int, seed: int = 1, shuffle: bool = True) -> Arrays:

@@ -158,6 +158,37 @@ def transpose_bricks(
     columns, which ascend there and in `columns`.
     """
 
+class ChainBricks:
+    """Some bricks, of which `count` are chains."""
+
+    def __init__(
+        self,
+        bricks: object,
+        chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        workers: Workers,
+    ) -> None: ...
+    @property
+    def count(self) -> int: ...
+    def solve(
+        self,
+        starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        lower: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        workers: Workers,
+    ) -> tuple[
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    ]:
+        """
+        Each brick's least cost when only its binary columns are whole, or NaN if it is no chain or is too hard;
+        and those points, which have not been checked.
+        """
+
 def count_states(
     blocks: object,
     bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
@@ -199,6 +230,96 @@ def match_identical(
     one), and at a brick's k-th place the column that plays its model's k-th column.
     """
 
+class KnapsackBricks:
+    """Those of some bricks that are knapsacks."""
+
+    def __init__(
+        self,
+        bricks: object,
+        chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        workers: Workers,
+    ) -> None: ...
+    def shapes(self) -> Annotated[NDArray[numpy.uint8], dict(shape=(None,))]:
+        """
+        For every brick: 0 if it is none, 2 if it has no choices and no negative weights, and else 1.
+        """
+
+    def plain_parts(
+        self, bricks: object
+    ) -> tuple[
+        Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    ]:
+        """
+        Each brick's opening column and capacity, which is NaN unless it is plain and has one. Then each
+        column's weight and upper bound.
+        """
+
+    def cheapest(
+        self,
+        bricks: object,
+        chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        prices: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        most: int,
+        gap: float,
+        effort: int,
+        workers: Workers,
+    ) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+        """
+        The arrays of a table with each brick's cheapest point first, and how much cheaper a point may be.
+        `bricks` may have narrower bounds than those that were recognised.
+        """
+
+    def within(
+        self,
+        bricks: object,
+        chosen: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        prices: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        allowance: float,
+        most: int,
+        effort: int,
+        workers: Workers,
+    ) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+        """As `points_within`."""
+
+def solve_choice_knapsack(
+    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    weight: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    capacity: float,
+    cutoff: float,
+    gap: float,
+    most_states: int,
+    heaviest_first: bool,
+    workers: Workers,
+) -> tuple[float, float, Annotated[NDArray[numpy.int32], dict(shape=(None,))]]:
+    """
+    Takes at most one option of each group: a bound on min(optimum, cutoff), the best cost, and its options.
+    """
+
+def bound_knapsack_nodes(
+    knapsacks: object,
+    states: Annotated[NDArray[numpy.uint8], dict(shape=(None, None), order="C", device="cpu")],
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None, None), order="C", device="cpu")],
+    strides: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    cutoff: float,
+    steps: int,
+    enough: float,
+    fixing: bool,
+    workers: Workers,
+) -> list[Any]:
+    """
+    Narrows each node's row of `states` to the solutions below `cutoff`, and improves its row of `prices`.
+    For each: its bound, or inf if nothing is left; its stride; the work; the cost and the columns of a solution;
+    some undecided columns; and for each of those its share, and the bounds with it at 0 and at 1.
+    """
+
 def list_points(
     blocks: object,
     bricks: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
@@ -207,6 +328,23 @@ def list_points(
 ) -> tuple[tuple[Any, ...], Annotated[NDArray[numpy.uint8], dict(shape=(None,))]]:
     """
     The arrays of a table of the bricks that have at most `most_points` points, and which those are.
+    """
+
+def search_ejection_chains(
+    starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    change: object,
+    rows: Annotated[
+        NDArray[numpy.float64], dict(shape=(None, None), order="C", device="cpu", writable=False)
+    ],
+    enough: float,
+    patience: int,
+    seed: int,
+    workers: Workers,
+) -> tuple[float, Annotated[NDArray[numpy.int32], dict(shape=(None,))]]:
+    """
+    The least cost found, or inf, and its moves. Each group makes at most one. For each row, `rows` has its
+    excess, the cost of a unit below and above 0, the limits of the excess, and a first weight beyond them.
     """
 
 def meet_in_the_middle(
@@ -237,17 +375,6 @@ def sum_points(
 ) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
     """The total cost and usage of `count` copies of each of `points`."""
 
-def sum_cheapest(
-    table: object,
-    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
-    stride: int,
-    workers: Workers,
-) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
-    """
-    The total cost and usage of `count` copies of the cheapest point of every `stride`-th kind.
-    """
-
 def reduced_costs(
     table: object,
     prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
@@ -261,6 +388,37 @@ def reduced_costs(
     """
     How much costlier each point is than its kind's cheapest; and for each kind that point, its priced
     cost, and the size of the terms in that cost.
+    """
+
+def softened_sums(
+    table: object,
+    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    softness: float,
+    full: bool,
+    workers: Workers,
+) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]:
+    """
+    Over `count` copies of each kind, end to end: the cheapest priced cost, its softened value, the mixture's
+    reduced cost, its usage, and the usage's variances or, if `full`, a half of its covariance matrix.
+    """
+
+def round_mixtures(
+    table: object,
+    count: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    prices: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+    softness: float,
+    row_scale: Annotated[
+        NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+    ],
+) -> tuple[
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.int32], dict(shape=(None,))],
+    Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+]:
+    """
+    A point for each kind, such that the usage stays near the mixtures'. Kinds of several copies get their
+    cheapest, and the other points and their amounts follow.
     """
 
 def overlapping_pair(

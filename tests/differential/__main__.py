@@ -1,12 +1,15 @@
-"""Long differential runs: `python -m tests.differential programs|mixed|packings FIRST_SEED COUNT`."""
+"""Long differential runs: `python -m tests.differential KIND FIRST_SEED COUNT`."""
 
 import sys
 
-from tests.differential import mixed, packings, programs
+from tests.differential import branching, mixed, packings, programs
 
 
 def main(kind, first, count):
-    fault, faults = {"programs": programs, "mixed": mixed, "packings": packings}[kind].fault, 0
+    fault, faults = (
+        {"programs": programs, "mixed": mixed, "branching": branching, "packings": packings}[kind].fault,
+        0,
+    )
     for seed in range(int(first), int(first) + int(count)):
         try:
             found = fault(seed)

@@ -76,7 +76,10 @@ def fault(seed):
     with np.errstate(invalid="ignore"):
         program = awkward_program(seed)
     exact, tolerated = optima(program)
-    result, sign = brickwork.solve(program, gap=0, threads=1, time_limit=20), -1 if program.maximize else 1
+    result, sign = (
+        brickwork.solve(program, gap=0, threads=1, time_limit=20, method="blocks"),
+        -1 if program.maximize else 1,
+    )
     rounding = 1e-15 * np.abs(program.cost) @ np.maximum(np.abs(program.lower), np.abs(program.upper))
     said = f"{result.status} by {result.method}, {result.objective}, bound {result.bound}, not {sign * exact}"
     if result.status == "unbounded" or (result.status == "infeasible" and exact < math.inf):

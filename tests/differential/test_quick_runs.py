@@ -1,6 +1,6 @@
 import pytest
 
-from tests.differential import mixed, packings, programs
+from tests.differential import branching, mixed, packings, programs
 
 
 @pytest.mark.parametrize("fault", [programs.fault, packings.fault], ids=["programs", "packings"])
@@ -27,3 +27,10 @@ def test_mixed_programs_agree_with_the_peers():
 )
 def test_programs_that_mislead_floating_point(seed):
     assert programs.fault(seed) is None
+
+
+@pytest.mark.parametrize("first", range(0, 360, 60))
+def test_no_part_of_branch_and_price_changes_the_optimum(first):
+    faults, proved = zip(*map(branching.outcome, range(first, first + 60)), strict=True)
+    assert [(first + place, fault) for place, fault in enumerate(faults) if fault] == []
+    assert sum(proved) >= 55

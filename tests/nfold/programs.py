@@ -1,14 +1,16 @@
 """Random block programs with every kind of brick, and two oracles that know nothing of blocks."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
+from time import perf_counter
 
 import highspy
 import numpy as np
 from scipy import linalg, sparse
 
 from brickwork import Program
-from brickwork._kernels import Workers
+from brickwork._kernels import Stopped, Workers
 from brickwork.model.checker import check
 from brickwork.nfold.engine import solve_nfold
 from brickwork.search.state import Search
@@ -111,11 +113,11 @@ def _tied(rng, bricks):
 
 
 def endless(rng):
-    """Integer columns without a bound, which only HiGHS can price."""
+    """Integer columns without a bound."""
     return _brick(rng, rng.integers(1, 4, (1, 2)) * [1, -1], [0, 0], [np.inf, np.inf], True)
 
 
-def opaque(rng):
+def real_knapsack(rng):
     """Real weights rule out a dynamic programme, and wide ranges a list."""
     columns = rng.integers(7, 10)
     weights, integer = rng.uniform(0.5, 2, (1, columns)), rng.random(columns) < 0.9
@@ -181,10 +183,12 @@ def cutting_stock(widths, demands, rolls, length):
     return Program(used * 1.0, sparse.vstack([cut, met]), lower, upper, 0, np.where(used, 1, np.inf), True)
 
 
-def run_engine(program, row_blocks=None, threads=1):
+def run_engine(program, row_blocks=None, threads=1, seconds=math.inf):
     """The search after the engine alone, with its solution checked."""
-    search = Search(program, 0.0, workers=Workers(threads))
-    solve_nfold(detect(program, row_blocks), search)
+    search = Search(program, 0.0, perf_counter() + seconds, Workers(threads))
+    with suppress(Stopped):
+        solve_nfold(detect(program, row_blocks), search)
+    search.deadline = math.inf
     if math.isfinite(search.best):
         assert check(program, search.solution(), search.best).accepted
     return search

@@ -15,7 +15,7 @@ from brickwork._kernels import (
     meet_in_the_middle,
     points_within,
     reduced_costs,
-    sum_cheapest,
+    softened_sums,
     sum_points,
 )
 from brickwork.nfold.core.group_relaxation import solve_group_relaxation
@@ -77,7 +77,8 @@ def test_pricing_is_the_plain_sum():
         assert least == pytest.approx([part.min() for part in priced])
         assert reduced == pytest.approx(np.concatenate([part - part.min() for part in priced]))
         expected = np.append(table.cost[best] @ table.count, table.usage[best].T @ table.count)
-        assert np.append(*sum_cheapest(table, table.count, prices, 1, WORKERS)) == pytest.approx(expected)
+        sums = softened_sums(table, table.count, prices, 1e-9, False, WORKERS)
+        assert sums[:2] == pytest.approx([least @ table.count] * 2, abs=1e-6)
         assert np.append(*sum_points(table, best, table.count, len(prices))) == pytest.approx(expected)
 
 

@@ -60,7 +60,9 @@ EVERY_KIND = [made.small, made.real, made.choice, made.wide, made.slack, made.mi
         pytest.param(20, [made.knapsack], 2, 2, 1, 0.6, id="knapsacks"),
         pytest.param(20, [made.nested], 2, 2, 1, 0.6, id="nested"),
         pytest.param(25, [made.endless, made.small, made.choice, made.small], 6, 8, 1, 0.3, id="unbounded"),
-        pytest.param(8, [made.opaque, *[made.choice, made.small] * 4], 12, 14, 1, 0, id="opaque"),
+        pytest.param(
+            8, [made.real_knapsack, *[made.choice, made.small] * 4], 12, 14, 1, 0, id="real_knapsack"
+        ),
         pytest.param(30, [made.small, made.choice, made.wide], 30, 60, 3, 0.9, id="many"),
         pytest.param(50, [*EVERY_KIND * 2, made.knapsack, made.nested, made.endless], 3, 6, 2, 0.6, id="all"),
     ],
@@ -70,7 +72,8 @@ def test_each_kind_of_brick_agrees_with_highs(count, kinds, fewest, most, copies
     for seed, program, row_blocks in drawn(range(count), kinds, fewest, most, copies):
         if (optimum := made.highs_optimum(program, nodes=200)) is None:
             continue
-        search = made.run_engine(program, row_blocks)
+        # A tree over integers without bounds need not end.
+        search = made.run_engine(program, row_blocks, seconds=2)
         alone.append(search.done and "highs" not in search.method)
         if not search.done:
             solve_with_highs(search)

@@ -48,7 +48,7 @@ EVERY_KIND = [*LISTED, made.slack, made.mixed, made.linear] * 2 + [made.knapsack
         pytest.param(30, [made.mixed, made.small], 4, 9, 2, 0.1, id="mixed"),
         pytest.param(30, [made.linear], 5, 16, 2, 0.1, id="linear"),
         pytest.param(6, [made.knapsack, made.choice], 4, 6, 1, 0, id="knapsacks"),
-        pytest.param(6, [made.endless, *[made.choice, made.small] * 4], 14, 20, 1, 0, id="opaque"),
+        pytest.param(6, [made.endless, *[made.choice, made.small] * 4], 14, 20, 1, 0, id="real_knapsack"),
         pytest.param(12, EVERY_KIND, 4, 7, 1, 0, id="all"),
     ],
 )

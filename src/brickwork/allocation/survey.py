@@ -18,8 +18,9 @@ from brickwork.model.arrays import Ints
 from brickwork.model.errors import InputError
 from brickwork.model.keys import warn_of_lookalikes
 from brickwork.parallel.shards import Shards
-from brickwork.structure.detection import MOST_LINKING
 
+# Each round sends a few numbers for each limited sum to and from every worker.
+MOST_LINKING = 100_000
 # Each shard shows every so many of its owners, and the client compares them in slices of about so many marks.
 OWNERS_PER_MARK = 10_000
 MARKS_PER_SLICE = 500

@@ -49,7 +49,7 @@ class LinearProgram:
         self, row_lower: Floats, row_upper: Floats, check: Callable[[], None] = lambda: None
     ) -> None:
         self._highs = new_highs({**_OPTIONS, **lp_tolerances(LP_TOLERANCE)})
-        self._check = check
+        self._check, self.solved = check, False
         self.rows, self.columns = len(row_lower), 0
         nothing, starts = np.zeros(0, np.int32), np.zeros(self.rows, np.int32)
         self._highs.addRows(self.rows, row_lower, row_upper, 0, starts, nothing, np.zeros(0))
@@ -73,6 +73,10 @@ class LinearProgram:
         self._highs.deleteRows(len(rows), rows.astype(np.int32))
         self.rows -= len(rows)
 
+    def delete_columns(self, columns: Ints) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+        self.columns, self.solved = self.columns - len(columns), False
+
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32, copy=False), cost)
 
@@ -85,7 +89,7 @@ class LinearProgram:
                 self._highs.clearSolver()
                 set_options(self._highs, lp_tolerances(tolerance))
             if (status := self._run()) in _ENDINGS:
-                self._solution = self._highs.getSolution()
+                self._solution, self.solved = self._highs.getSolution(), _ENDINGS[status] is Ending.OPTIMAL
                 return _ENDINGS[status]
         raise Stalled("a linear program of the engine is numerically too hard")
 
@@ -110,6 +114,10 @@ class LinearProgram:
     def prices(self) -> Floats:
         """The objective's change for each unit that a row's limit rises."""
         return np.array(self._solution.row_dual, float) if self.columns else np.zeros(self.rows)
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.array(self._solution.col_dual, float)
 
     @property
     def farkas_prices(self) -> Floats | None:

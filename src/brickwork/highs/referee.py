@@ -21,7 +21,7 @@ class Goal:
     enough: float
     until: Callable[[], bool] | None
     on_solution: Callable[[float, Floats], None] | None
-    on_bound: Callable[[float], None] | None
+    on_bound: Callable[[float], object] | None
     shares_solutions: bool  # whether the search's incumbent is one of this program, and may change meanwhile
 
 

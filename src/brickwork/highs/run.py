@@ -79,9 +79,10 @@ def run_highs(
     start: Floats | None = None,
     node_limit: int | None = None,
     presolve: bool = True,
+    once: bool = False,
     options: Options | None = None,
     on_solution: Callable[[float, Floats], None] | None = None,
-    on_bound: Callable[[float], None] | None = None,
+    on_bound: Callable[[float], object] | None = None,
     until: Callable[[], bool] | None = None,
     shares_solutions: bool = False,
 ) -> HighsAnswer:
@@ -89,7 +90,8 @@ def run_highs(
 
     Only solutions below `cutoff` are wanted. The run ends early, without raising, at a solution of value
     at most `enough`, when `until()` holds, and when the search is stopped. `options` go to HiGHS as they
-    are. With `presolve`, a finding that there is no solution (below the cutoff) takes a second call.
+    are. With `presolve`, a finding that there is no solution (below the cutoff) takes a second call, which
+    a heuristic forgoes with `once`.
     With `shares_solutions`, the program is the search's own, and HiGHS is given its later incumbents.
     """
     goal = Goal(
@@ -112,7 +114,7 @@ def run_highs(
     if start is not None:
         referee.consider(translation.restrict(start))
     run = _Run(referee, node_limit, options or {})
-    run.settle(presolve)
+    run.settle(presolve, once)
     return run.answer()
 
 
@@ -144,7 +146,7 @@ class _Run:
         self.row_prices: Floats | None = None
         self.nodes = 0
 
-    def settle(self, presolve: bool) -> None:
+    def settle(self, presolve: bool, once: bool) -> None:
         for caution in ({}, _NO_PRESOLVE, _CAREFUL):
             # Turning presolve off is no cure for a solution that leans on the tolerances.
             if (not presolve and not caution) or (
@@ -152,7 +154,7 @@ class _Run:
             ):
                 continue
             self.attempt(caution)
-            if self.outcome is Outcome.LIMIT or self.unbounded or self.referee.closed:
+            if once or self.outcome is Outcome.LIMIT or self.unbounded or self.referee.closed:
                 return
 
     def answer(self) -> HighsAnswer:

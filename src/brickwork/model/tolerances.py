@@ -37,6 +37,9 @@ SIMPLEX_DUAL = 1e-10
 SIMPLEX_ROW = 1e-7
 SIMPLEX_INTEGRALITY = 1e-9
 
+# The dynamic programme along a chain lets lines this close count as one, in each of some dozen steps.
+CHAIN_NOISE = 1e-12
+
 # Doubles hold every integer up to the first. Exact sums stay a factor below, to leave room for differences.
 WHOLE_DOUBLES = 2.0**53
 EXACT_INTEGERS = WHOLE_DOUBLES / 8

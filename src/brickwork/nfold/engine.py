@@ -5,35 +5,51 @@ from functools import partial
 
 import numpy as np
 
-from brickwork.nfold import handover
-from brickwork.nfold.colgen.master import NoFinitePrices, RestrictedMaster
-from brickwork.nfold.colgen.pool import ColumnPool
-from brickwork.nfold.colgen.relaxation import settle_without_prices, start_master
-from brickwork.nfold.colgen.solution import offer
-from brickwork.nfold.core.selection import Cores
+from brickwork.nfold.branching.knapsacks import Knapsacks
+from brickwork.nfold.branching.search import branch_and_price, branch_on_knapsacks
+from brickwork.nfold.colgen.generation import start_generation
+from brickwork.nfold.colgen.master import NoFinitePrices
+from brickwork.nfold.colgen.runaway import settle_without_prices
+from brickwork.nfold.colgen.softened import MOST_NEWTON_ROWS
+from brickwork.nfold.formulation.covering import Covering
 from brickwork.nfold.formulation.formulation import Formulation
-from brickwork.nfold.formulation.substitution import SubstitutedSearch, Substitution
-from brickwork.nfold.pricing.assignment import assign_pricers
+from brickwork.nfold.formulation.implied_integers import ImpliedIntegers
+from brickwork.nfold.formulation.substitution import Substitution
+from brickwork.nfold.min_max import tries_each_value
+from brickwork.nfold.pricing import assignment
+from brickwork.nfold.pricing.assignment import Assignment, assign_pricers
 from brickwork.nfold.pricing.general import GeneralPricer
-from brickwork.nfold.pricing.pricer import Pricer
-from brickwork.nfold.schedule import search_cores
+from brickwork.nfold.schedule import Root
+from brickwork.search.presolved import PresolvedSearch
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import LINKING, Decomposition, detect, flattened
+from brickwork.structure.detection import (
+    LINKING,
+    STRONG_COLUMNS,
+    Decomposition,
+    detect,
+    flattened,
+    stronger_reading,
+)
 
 # Totals of totals need a pass for each level.
 MOST_SUBSTITUTIONS = 3
+# With no more bricks than this for each row, the relaxation splits most of them, and only a tree helps.
+FEW_BRICKS_PER_ROW = 2
 
 
 def solve_nfold(decomposition: Decomposition, search: Search, passes: int = MOST_SUBSTITUTIONS) -> None:
-    """Raise the search's bound and improve its solution, until it is done or only HiGHS can go on."""
+    """Raise the search's bound and improve its solution, until it is done."""
     try:
         substitution = Substitution.of(search.program) if passes else None
-        if substitution is None or (simpler := _carried_over(decomposition, substitution)).kind == "none":
-            return _solve_as_given(decomposition, search)
-        inner = SubstitutedSearch(substitution, search)
-        solve_nfold(simpler, inner, passes - 1)
-        if inner.prices:
-            search.prices = substitution.restored_prices(inner.prices, decomposition.linking_rows)
+        if substitution and (simpler := _carried_over(decomposition, substitution)).kind != "none":
+            solve_nfold(simpler, inner := PresolvedSearch(substitution, search), passes - 1)
+            if inner.prices:
+                search.prices = substitution.restored_prices(inner.prices, decomposition.linking_rows)
+        elif implied := ImpliedIntegers.of(search.program):
+            _solve_as_given(decomposition, inner := PresolvedSearch(implied, search))
+            search.prices = inner.prices
+        else:
+            _solve_as_given(decomposition, search)
     except MemoryError:
         raise Stalled("the bricks' points do not fit in memory") from None
 
@@ -50,53 +66,90 @@ def _carried_over(decomposition: Decomposition, substitution: Substitution) -> D
 def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
     search.method = search.method or decomposition.kind
     search.phase("listing and pricing the bricks")
-    pool = _pool_of(decomposition, search)
-    if pool.lacks_a_point or pool.linking.crossed:
-        search.raise_bound(math.inf)
+    formulation = Formulation.of(search.program, decomposition, search.workers)
+    if _branches_on_knapsacks(formulation, search):
         return
+    assigned = _assigned(formulation, decomposition, search)
+    if _needs_tree(assigned):
+        _branch_on_copies(assigned.formulation, decomposition, search)
+        return
+    root = _solved_root(decomposition, assigned, search)
+    if root and (stronger := stronger_reading(search.program, decomposition)):
+        search.log.note(f"second reading: {stronger.summary}")
+        formulation, prices = Formulation.of(search.program, stronger, search.workers), search.prices
+        try:
+            if _branches_on_knapsacks(formulation, search):
+                return
+            if not _any_general(assigned := assign_pricers(formulation, search)):
+                second = _solved_root(stronger, assigned, search)
+                root = (
+                    second if not second or second.bound > root.bound + search.tolerance(root.bound) else root
+                )
+        finally:
+            search.prices = prices
+    if root and not tries_each_value(search, solve_nfold):
+        root.prove()
+
+
+def _branches_on_knapsacks(formulation: Formulation, search: Search) -> bool:
+    """Whether the bricks are a few different 0-1 knapsacks, whose tree needs no column generation."""
+    bricks, rows = formulation.bricks, len(formulation.linking)
+    few = len(bricks) <= FEW_BRICKS_PER_ROW * rows and len(bricks.cost) >= STRONG_COLUMNS * len(bricks)
+    if not (assignment.STAND_INS and few and not formulation.identical.mostly):
+        return False
+    if knapsacks := Knapsacks.of(formulation, search.workers):
+        branch_on_knapsacks(knapsacks, formulation, search)
+    return knapsacks is not None
+
+
+def _needs_tree(assigned: Assignment) -> bool:
+    """As in bin packing: copies of a few large integer bricks."""
+    formulation = assigned.formulation
+    few = len(formulation.identical.models) <= FEW_BRICKS_PER_ROW * len(formulation.linking)
+    listable = all(pricer.lists_near_points for pricer in assigned.pricers)
+    bounded = (
+        formulation.cost_ceiling < math.inf
+        and np.isfinite([formulation.bricks.lower, formulation.bricks.upper]).all()
+    )
+    return bool(assigned.pricers and few and formulation.identical.mostly and listable and bounded)
+
+
+def _branch_on_copies(formulation: Formulation, decomposition: Decomposition, search: Search) -> None:
+    inner = search
+    if covering := Covering.of(search.program, formulation.linking.rows):
+        inner = PresolvedSearch(covering, search)
+        formulation = Formulation.of(inner.program, decomposition, search.workers)
     try:
-        _solve(pool)
+        branch_and_price(formulation, inner, np.zeros(len(formulation.linking)))
+    finally:
+        search.prices = inner.prices
+
+
+def _solved_root(decomposition: Decomposition, assigned: Assignment, search: Search) -> Root | None:
+    """None if nothing is left to prove."""
+    root = Root(start_generation(assigned, search))
+    if root.pool.lacks_a_point or root.pool.linking.crossed:
+        search.raise_bound(math.inf)
+        return None
+    try:
+        root.solve()
     except NoFinitePrices as runaway:
         if not search.done:
-            settle_without_prices(pool, runaway.rays_pay, partial(_solve_as_given, decomposition))
+            settle_without_prices(root.pool, runaway.rays_pay, partial(_solve_as_given, decomposition))
+        return None
+    return None if search.done else root
 
 
-def _solve(pool: ColumnPool) -> None:
-    search, master = pool.search, _relax(pool)
-    if not search.program.integer.any():
-        offer(master.choice, pool)
-    elif master.dual.bound > -math.inf:
-        search.phase("searching cores")
-        cores = Cores(pool, master.dual, master.choice)
-        search_cores(cores, master)
-        if not search.done:
-            handover.finish_with_highs(pool, cores.dual)
-
-
-def _relax(pool: ColumnPool) -> RestrictedMaster:
-    """The best prices. Without linking rows, that solves the program, once each brick has had its nodes."""
-    while True:
-        pool.search.phase("column generation")
-        master = start_master(pool)
-        master.optimise()
-        pool.search.prices = pool.linking.by_row(master.dual.prices)
-        if len(pool.linking):
-            return master
-        offer(master.choice, pool)
-        if pool.search.done or not pool.deepen():
-            return master
-
-
-def _pool_of(decomposition: Decomposition, search: Search) -> ColumnPool:
+def _assigned(formulation: Formulation, decomposition: Decomposition, search: Search) -> Assignment:
     """Bricks that are too hard with their inner linking rows may be easy without them."""
-    formulation = Formulation.of(search.program, decomposition, search.workers)
-    listed, pricers = assign_pricers(formulation, search)
-    if _any_general(pricers) and (flat := flattened(search.program, decomposition)):
-        finer = Formulation.of(search.program, flat, search.workers)
-        if not _any_general((assigned := assign_pricers(finer, search))[1]):
-            formulation, (listed, pricers) = finer, assigned
-    return ColumnPool.of(formulation, search, listed, pricers)
+    program, workers = search.program, search.workers
+    assigned = assign_pricers(formulation, search)
+    if _any_general(assigned) and (flat := flattened(program, decomposition)):
+        finer = assign_pricers(Formulation.of(program, flat, workers), search)
+        if not finer.pricers and len(flat.linking_rows) <= MOST_NEWTON_ROWS:
+            return finer
+    return assigned
 
 
-def _any_general(pricers: list[Pricer]) -> bool:
-    return any(isinstance(pricer, GeneralPricer) for pricer in pricers)
+def _any_general(assigned: Assignment) -> bool:
+    return any(isinstance(pricer, GeneralPricer) for pricer in assigned.pricers)

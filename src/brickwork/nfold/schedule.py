@@ -1,61 +1,72 @@
-"""Which way of searching cores gets how much work, and in what order."""
+"""The order of work on one formulation: a rough bound and a solution first, and the proof last."""
 
+import math
+
+from brickwork.nfold.branching.search import branch_and_price
+from brickwork.nfold.colgen.generation import ColumnGeneration
+from brickwork.nfold.colgen.lagrangian import LagrangianBound
 from brickwork.nfold.colgen.master import RestrictedMaster
-from brickwork.nfold.colgen.pool import ColumnPool
-from brickwork.nfold.core.meet_in_the_middle import MeetInTheMiddle
-from brickwork.nfold.core.mip import CORE_NODES, solve_core_mip
+from brickwork.nfold.colgen.solution import offer
+from brickwork.nfold.core.search import CoreSearch
 from brickwork.nfold.core.selection import Cores
-from brickwork.nfold.heuristics.diving import dive
-from brickwork.nfold.pricing.dynamic import DynamicPricer
+from brickwork.nfold.heuristics.portfolio import Heuristics
 
-# Column generation, with few kinds for each row, leaves most bricks split, and only a dive rounds that.
-DIVING_KINDS_PER_ROW = 2
-# The longest list grows with the program, because so does the time that HiGHS would need instead.
-SETS_PER_COLUMN = 64
-LEAST_SETS, MOST_SETS = 2**13, 2**23
-FIRST_MOVES = 128
-MOVES_PER_ROW = 8
-GROWTH = 4
-# Large bricks have so many points that their own columns soon describe them better than a core does.
-MOVES_PER_COLUMN = 4
-LISTED_MOVES = 2_048  # a list passes over this many in milliseconds
-# A program this small is no harder for HiGHS than its core, and there HiGHS may use its presolve.
-FEW_COLUMNS = 60
+# Pricing pauses for a first solution at this relative gap...
+ROUGH_GAP = 1e-2
+# ... and the restricted master takes over at the latest at this one.
+FINE_GAP = 1e-6
 
 
-def search_cores(cores: Cores, master: RestrictedMaster) -> None:
-    """Ends when the search is done, or when the program itself is smaller than the next core."""
-    pool, search = cores.pool, cores.pool.search
-    generated = _is_generated(pool)
-    most_moves = MOVES_PER_COLUMN * len(pool.formulation.bricks.cost)
-    moves = first = FIRST_MOVES + MOVES_PER_ROW * len(pool.linking)
-    if not generated:
-        listing = MeetInTheMiddle(cores, max(most_moves, LISTED_MOVES))
-        listing.run(LEAST_SETS)
-        most_sets = min(SETS_PER_COLUMN * len(pool.formulation.bricks.cost), MOST_SETS)
-        if not (search.done or listing.promising) and listing.applies and listing.sets <= most_sets:
-            solve_core_mip(cores.of_size(first), pool, CORE_NODES)
-        listing.run(most_sets)
-    while not search.done and moves <= max(most_moves, first):
-        core = cores.of_size(moves)
-        # A search of nearly all that matters would mostly be repeated by the last one.
-        if not (generated or core.exhaustive) and GROWTH * moves <= most_moves:
-            larger = cores.of_size(GROWTH * moves)
-            core = larger if larger.exhaustive else core
-        decisive = (
-            core.exhaustive
-            and core.allowance >= cores.gap
-            and len(pool.formulation.bricks.cost) > FEW_COLUMNS
-        )
-        solve_core_mip(core, pool, None if decisive else CORE_NODES)
-        if core.exhaustive:
+class Root:
+    def __init__(self, generation: ColumnGeneration) -> None:
+        self.generation, self.pool, self.search = generation, generation.pool, generation.pool.search
+        self.heuristics = Heuristics(generation)
+        self.bound = -math.inf
+        self._cores: CoreSearch | None = None
+
+    def solve(self) -> None:
+        """The relaxation, and what can be made of it in about as much time again."""
+        pool, search, generation = self.pool, self.search, self.generation
+        if len(pool.linking):
+            search.phase("column generation")
+            if pool.pricers:
+                generation.run(ROUGH_GAP)
+                self.heuristics.round(2 * ROUGH_GAP)
+            generation.run(max(search.gap / 3, FINE_GAP if pool.pricers else 0))
+            self.heuristics.round()
+        if search.done:
             return
-        if generated and moves == first and not search.done:
-            dive(master)
-        moves *= GROWTH
+        master = self._settled_master()
+        self.bound = master.dual.bound
+        if search.done or not search.program.integer.any() or self.bound == -math.inf:
+            return
+        search.phase("searching cores")
+        self._cores = CoreSearch(Cores(pool, master.dual, master.choice))
+        if pool.pricers and len(pool.linking):
+            self.heuristics.improve(patience=1)
+        if pool.lists_near_points and not search.done:
+            self._cores.begin()
 
+    def prove(self) -> None:
+        if self._cores and self.pool.lists_near_points:
+            self._cores.finish()
+        if self._cores and not self.search.done:
+            turns = self.heuristics.turns() if len(self.pool.linking) else None
+            branch_and_price(self.pool.formulation, self.search, self._cores.cores.dual.prices, turns)
 
-def _is_generated(pool: ColumnPool) -> bool:
-    table = pool.table
-    few_kinds = table.kinds <= DIVING_KINDS_PER_ROW * len(pool.linking)
-    return few_kinds and [type(pricer) for pricer in pool.pricers] == [DynamicPricer] and not len(table.rays)
+    def _settled_master(self) -> RestrictedMaster:
+        pool, search, ascent = self.pool, self.search, self.generation.ascent
+        search.phase("restricted master")
+        prices = ascent.centre / pool.linking.scale * (not ascent.runaway)
+        radius = 1.0 if ascent.runaway else min(3 * ascent.softness / ascent.cost_scale, 1)
+        reference = self.generation.rounded().reference if len(pool.linking) else None
+        while True:
+            master = RestrictedMaster(pool, LagrangianBound.at(prices, pool), radius, reference)
+            master.optimise()
+            prices = master.dual.prices
+            search.prices = pool.linking.by_row(prices)
+            if not (len(pool.linking) and search.program.integer.any()):
+                offer(master.choice, pool)
+            # Harder work on a few bricks pays only once their doubt is most of the gap.
+            if search.done or 2 * pool.shortfall < search.best - search.bound < math.inf or not pool.deepen():
+                return master

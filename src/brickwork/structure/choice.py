@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from brickwork.model.arrays import Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
-from brickwork.structure.detection import Decomposition, detect
+from brickwork.structure.detection import PLENTY_PER_ROW, Decomposition, detect, readings
+from brickwork.structure.four_block import detect_four_block
 from brickwork.structure.scenarios import detect_scenarios
 
 # With so few linking rows the n-fold engine is quick, and a search for linking columns would only delay it.
@@ -37,11 +39,22 @@ def _readings(
         tree = None
     if tree and row_blocks is None:
         return [tree]
-    by_rows = detect(program, row_blocks)
-    linking = math.inf if by_rows.kind == "none" else len(by_rows.linking_rows)
+    by_rows = readings(program) if row_blocks is None else [detect(program, row_blocks)]
+    first = by_rows[0]
+    linking = math.inf if first.kind == "none" else len(first.linking_rows)
     # Stated blocks that share columns may be scenarios.
-    if linking <= FEW_LINKING_ROWS or (row_blocks is not None and linking < math.inf):
-        return [by_rows]
-    if not (tree := tree or detect_scenarios(program)):
-        return [by_rows]
-    return [tree, by_rows] if 2 * tree.summary.linking <= linking else [by_rows, tree]
+    if linking <= FEW_LINKING_ROWS or len(program.row_lower) >= PLENTY_PER_ROW * linking or first.stated:
+        return [*by_rows]
+    found: list[Decomposition | ScenarioTree | None] = [first, tree or detect_scenarios(program)]
+    if False:
+        found.append(detect_four_block(program))
+    return [*sorted(filter(None, found), key=partial(_border, program)), *by_rows[1:]]
+
+
+def _border(program: Program, found: Decomposition | ScenarioTree) -> float:
+    """The number of linking rows and columns, weighted by how hard each kind is on its engine."""
+    summary = found.summary
+    if isinstance(found, ScenarioTree):
+        # Over continuous scenarios, Benders cuts lose nothing.
+        return summary.linking * (2 if program.integer[found.column_node > 0].any() else 1 / 4)
+    return {"none": math.inf, "4-block": 4}.get(summary.kind, 1) * max(summary.linking, 1)

@@ -1,40 +1,41 @@
-"""Finds the linking rows of a matrix in any order: the few rows without which it falls into small blocks."""
+"""Finds the linking rows of a matrix in any order: the rows without which it falls into small blocks."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
 from brickwork._kernels import label_components, sweep_rows
-from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.arrays import Flags, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
+from brickwork.structure import row_classes
 
 LINKING = -1
 IDLE = -2  # a row that is empty or has no limits, and so ties nothing together
 
-# Beyond this, the master's dense basis makes pricing slower than the simplex method on the whole program.
-MOST_LINKING = 500
-# With so few linking rows, any split into blocks pays.
+# With so few linking rows, any split into blocks counts.
 FEW_LINKING = 3
-# With more, the core holds about this many blocks for each row, so only further blocks are a gain.
-BLOCKS_PER_ROW = 5
-# Blocks with rows of their own are a gain sooner: choosing one of their points takes one move.
-TIED_BLOCKS_PER_ROW = 2
-# Beyond this many rows, HiGHS solves the cores, and they must be far smaller than the program to be a gain.
-LISTED_LINKING = 12
-MANY_ROWS_FACTOR = 25
-# From this many rows on, with at most this many blocks for each, column generation is the better choice.
-GENERATED_LINKING = 7
-GENERATED_BLOCKS_PER_ROW = 30
+# With more, no block may hold over this share of the columns, and the linking rows must be few: this share of
+# all rows, or one for this many blocks, or one for this many columns in blocks with rows of their own.
+LARGEST_SHARE = LINKING_SHARE = 1 / 4
+BLOCKS_PER_ROW = 3
+TIED_COLUMNS_PER_ROW = 8
+# With more blocks than this for each linking row, the relaxation is close enough to look no further.
+PLENTY_PER_ROW = 30
 # In a tree-fold program, an inner linking row ties at least this many smaller blocks.
 INNER_BLOCKS_PER_ROW = 3
-# Column generation needs blocks that are knapsacks or the like, with enough columns to tighten the bound.
-GENERATED_COLUMNS = 6
+# Blocks need this many columns for their integer hulls to be much tighter than their rows.
+STRONG_COLUMNS = 4
+# Classes of rows are tried alone and in pairs, each in one pass over the nonzeros.
+MOST_TRIES = 24
 
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """Each column's block, and each row's block or `LINKING` or `IDLE`. Blocks are numbered from 0."""
+    """Each row's and column's block, numbered from 0, or `LINKING`, or `IDLE`."""
 
     kind: str
     blocks: int
@@ -42,70 +43,97 @@ class Decomposition:
     column_blocks: Ints
     reason: str = ""  # why the kind is `none`
     inner_rows: Ints | None = None  # of a tree-fold program: the linking rows of all deeper levels
+    stated: bool = False  # by the user, so that no other reading is wanted
 
     @property
     def linking_rows(self) -> Ints:
         return np.flatnonzero(self.row_blocks == LINKING)
 
     @property
+    def linking_columns(self) -> Ints:
+        return np.flatnonzero(self.column_blocks == LINKING)
+
+    @property
     def summary(self) -> Structure:
-        return Structure(self.kind, self.blocks, len(self.linking_rows))
+        columns = len(self.linking_columns) if self.kind == "4-block" else 0
+        return Structure(self.kind, self.blocks, len(self.linking_rows) + columns)
 
 
 def detect(program: Program, row_blocks: Ints | None = None) -> Decomposition:
-    """The decomposition that promises the least work, or the one with the linking rows of `row_blocks`."""
+    """The first of the `readings`, or the decomposition with the linking rows of `row_blocks`."""
+    if row_blocks is None or program.semicontinuous.any() or len(program.cost) < 2:
+        return readings(program)[0]
+    rows = _Rows(program)
+    local = rows.by_length[row_blocks[rows.by_length] != LINKING]
+    named = rows.cut(local, _Sweep(program.matrix, local, len(program.cost) + 1))
+    return (
+        replace(named, stated=True)
+        if named.blocks > 1
+        else _undivided(program, "the named blocks share columns")
+    )
+
+
+def readings(program: Program, matrix: "Matrix | None" = None) -> list[Decomposition]:
+    """The most promising first. One with plenty of blocks for each row ends the search.
+
+    `matrix` is the program's, perhaps with some columns emptied.
+    """
     if program.semicontinuous.any():
-        return _undivided(program, "it has semicontinuous columns")
+        return [_undivided(program, "it has semicontinuous columns")]
     if len(program.cost) < 2:
-        return _undivided(program, "it has fewer than two columns")
-    lengths = np.diff(program.matrix.indptr)
-    active = np.flatnonzero(_active(program))
-    rows = active[np.argsort(lengths[active], kind="stable")]
-    if row_blocks is not None:
-        local = rows[row_blocks[rows] != LINKING]
-        named = _cut(program, local, _Sweep(program, local, len(program.cost) + 1))
-        return named if named.blocks > 1 else _undivided(program, "the named blocks share columns")
-    sweep = _Sweep(program, rows, 3 * len(program.cost) // 4 + 1)
-    if (kept := sweep.best_cut()) is None:
-        return _assignment_cut(program, rows) or _undivided(
-            program, "no few rows can be taken out to leave many small blocks"
-        )
-    cut, linking = _cut(program, rows[:kept], sweep), len(rows) - kept
-    if linking >= GENERATED_LINKING and cut.blocks <= GENERATED_BLOCKS_PER_ROW * linking:
-        return _assignment_cut(program, rows) or cut
-    return cut
+        return [_undivided(program, "it has fewer than two columns")]
+    rows = _Rows(program, matrix)
+    cheapest = rows.sweep(rows.by_length)
+    if cheapest and cheapest.plentiful:
+        return [rows.cut(cheapest.local, cheapest.sweep)]
+    for border in rows.borders():
+        if not cheapest or (np.count_nonzero(border) + 1) ** 3 < cheapest.work:
+            other = rows.sweep(rows.by_length[~border])
+            cheapest = other if other and (not cheapest or other.work < cheapest.work) else cheapest
+    weak, strong = cheapest and rows.cut(cheapest.local, cheapest.sweep), rows.counting_border()
+    if weak and strong and np.array_equal(weak.row_blocks, strong.row_blocks):
+        strong = None
+    found = [each for each in (weak, strong) if each]
+    if weak and strong and cheapest and not cheapest.plentiful and rows.only_count(weak):
+        found.reverse()
+    return found or [_undivided(program, "no few rows can be taken out to leave many small blocks")]
+
+
+def knapsack_reading(program: Program) -> Decomposition | None:
+    """One in which the rows that only count link the others."""
+    return _Rows(program).counting_border() if len(program.cost) > 1 else None
+
+
+def stronger_reading(program: Program, found: Decomposition) -> Decomposition | None:
+    """One with larger blocks, whose integer hulls may be tighter."""
+    if found.stated or not program.integer.any():
+        return None
+    rows = _Rows(program)
+    if rows.only_count(found) and (other := rows.counting_border()):
+        return None if np.array_equal(other.row_blocks, found.row_blocks) else other
+    # Shortest first, linking rows join the blocks until one holds half of the columns.
+    order = rows.by_length[np.argsort(found.row_blocks[rows.by_length] == LINKING, kind="stable")]
+    kept = len(_Sweep(program.matrix, order, rows.columns // 2 + 1).count) - 1
+    return rows.cut(order[:kept]) if 2 * (len(order) - kept) <= len(found.linking_rows) else None
 
 
 def flattened(program: Program, tree: Decomposition) -> Decomposition | None:
-    """A tree-fold program with its inner linking rows at the top, unless those are too many."""
-    if tree.inner_rows is None or len(tree.inner_rows) + len(tree.linking_rows) > MOST_LINKING:
+    """A tree-fold program with its inner linking rows at the top."""
+    if tree.inner_rows is None:
         return None
     local = tree.row_blocks >= 0
     local[tree.inner_rows] = False
-    return _cut(program, np.flatnonzero(local))
+    return _Rows(program).cut(np.flatnonzero(local))
 
 
 class _Sweep:
     """The components after each number of `rows` has been added, until one has `too_large` columns."""
 
-    def __init__(self, program: Program, rows: Ints, too_large: int) -> None:
+    def __init__(self, matrix: Matrix, rows: Ints, too_large: int) -> None:
         self.rows = rows
-        self.columns = len(program.cost)
-        matrix = program.matrix
         self.count, self.tied, self.largest = sweep_rows(
-            matrix.indptr, matrix.indices, self.columns, rows.astype(np.int64, copy=False), too_large
+            matrix.indptr, matrix.indices, matrix.shape[1], rows.astype(np.int64, copy=False), too_large
         )
-
-    def best_cut(self) -> int | None:
-        """How many rows to keep inside the blocks."""
-        kept = np.arange(max(len(self.rows) - MOST_LINKING, 0), len(self.count))
-        linking, largest = len(self.rows) - kept, self.largest[kept]
-        rows = np.where(linking > LISTED_LINKING, MANY_ROWS_FACTOR, 1) * linking
-        many = (self.count[kept] >= BLOCKS_PER_ROW * rows) | (self.tied[kept] >= TIED_BLOCKS_PER_ROW * rows)
-        useful = (linking <= FEW_LINKING) | (many & (4 * largest <= self.columns))
-        # The work on prices and cores grows like a power of the rows, and that on blocks with their size.
-        work: Floats = np.where(useful, (linking + 1.0) ** 3 * largest, np.inf)
-        return int(kept[np.argmin(work)]) if useful.any() else None
 
     def inner_rows(self, kept: int) -> Ints | None:
         """The rows that tie small blocks into larger ones, if few rows tie many."""
@@ -117,41 +145,91 @@ class _Sweep:
         return self.rows[most[-1] : kept]
 
 
-def _assignment_cut(program: Program, rows: Ints) -> Decomposition | None:
-    """Bin packing, cutting stock and assignment: rows that only count link the rows that weigh."""
-    matrix = program.matrix
-    if not len(rows) or not program.integer.all():
-        return None
-    weighs = np.zeros(matrix.shape[0], bool)
-    filled = np.flatnonzero(np.diff(matrix.indptr))
-    least, most = (end.reduceat(matrix.data, matrix.indptr[filled]) for end in (np.minimum, np.maximum))
-    weighs[filled] = (least != most) | (np.abs(most) != 1)
-    local = rows[weighs[rows] | (np.diff(matrix.indptr)[rows] == 1)]
-    if not 0 < len(rows) - len(local) <= MOST_LINKING:
-        return None
-    cut = _cut(program, local)
-    sizes = np.bincount(cut.column_blocks)
-    large = sizes[sizes >= GENERATED_COLUMNS]
-    return cut if len(large) > 1 and 4 * large.sum() >= 3 * sizes.sum() >= 6 * large.max() else None
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    sweep: _Sweep
+    local: Ints
+    plentiful: bool
+    work: float
 
 
-def _active(program: Program) -> Flags:
-    limited = np.isfinite(program.row_lower) | np.isfinite(program.row_upper)
-    return limited & (np.diff(program.matrix.indptr) > 0)
+class _Rows:
+    """The rows that tie columns together."""
 
+    def __init__(self, program: Program, matrix: "Matrix | None" = None) -> None:
+        self.program, self.matrix = program, program.matrix if matrix is None else matrix
+        self.columns, lengths = len(program.cost), np.diff(self.matrix.indptr)
+        self.active: Flags = (np.isfinite(program.row_lower) | np.isfinite(program.row_upper)) & (lengths > 0)
+        active = np.flatnonzero(self.active)
+        self.by_length = active[np.argsort(lengths[active], kind="stable")]
 
-def _cut(program: Program, local: Ints, sweep: _Sweep | None = None) -> Decomposition:
-    matrix = program.matrix
-    column_blocks = label_components(
-        matrix.indptr, matrix.indices, len(program.cost), local.astype(np.int64, copy=False)
-    )
-    row_blocks = np.where(_active(program), np.int32(LINKING), np.int32(IDLE))
-    row_blocks[local] = column_blocks[matrix.indices[matrix.indptr[local]]]
-    inner_rows = sweep.inner_rows(len(local)) if sweep else None
-    kind = "n-fold" if inner_rows is None else "tree-fold"
-    if not (row_blocks == LINKING).any():
-        kind = "separable"
-    return Decomposition(kind, int(column_blocks.max()) + 1, row_blocks, column_blocks, "", inner_rows)
+    def sweep(self, rows: Ints) -> _Candidate | None:
+        """The best way to keep the first of these rows inside the blocks."""
+        sweep, total = _Sweep(self.matrix, rows, 3 * self.columns // 4 + 1), len(self.by_length)
+        # The work on prices and cores grows like a power of the rows, and that on blocks with their size.
+        reach = (total - len(sweep.count) + 2) * math.cbrt(self.columns)
+        kept = np.arange(max(total - int(reach), 0), len(sweep.count))
+        linking, largest = total - kept, sweep.largest[kept]
+        few = (linking <= LINKING_SHARE * total) | (sweep.count[kept] >= BLOCKS_PER_ROW * linking)
+        few |= (sweep.count[kept] == sweep.tied[kept]) & (self.columns >= TIED_COLUMNS_PER_ROW * linking)
+        useful = (linking <= FEW_LINKING) | (few & (largest <= LARGEST_SHARE * self.columns))
+        if not useful.any():
+            return None
+        work = np.where(useful, (linking + 1.0) ** 3 * largest, np.inf)
+        best = int(kept[work.argmin()])
+        blocks = (sweep.count if total - best <= FEW_LINKING else sweep.tied)[best]
+        plentiful = blocks >= PLENTY_PER_ROW * (total - best) or total >= PLENTY_PER_ROW**2 * (total - best)
+        return _Candidate(sweep, rows[:best], plentiful, float(work.min()))
+
+    def borders(self) -> Iterator[Flags]:
+        """Classes of rows and pairs of them, over `by_length`, the smallest first."""
+        rows, unions = self.by_length, []
+        for labels in (
+            row_classes.by_pattern(self.program, self.matrix, rows),
+            row_classes.by_name(self.program, rows),
+        ):
+            if labels is not None and len(rows):
+                classes, sizes = np.unique(labels, return_counts=True)
+                for members in (*combinations(range(len(classes)), 1), *combinations(range(len(classes)), 2)):
+                    if len(members) < len(classes):
+                        unions.append(
+                            (len(members), sizes[list(members)].sum(), classes[list(members)], labels)
+                        )
+        for *_, union, labels in sorted(unions, key=lambda each: each[0] * each[1])[:MOST_TRIES]:
+            yield np.isin(labels, union)
+
+    def counting_border(self) -> Decomposition | None:
+        """As in bin packing, assignment and location: rows that only count link the rows that weigh."""
+        rows, matrix = self.by_length, self.matrix
+        # A row like `x <= y` belongs to the block that `y` opens.
+        lengths, one_sign = np.diff(matrix.indptr)[rows], np.abs(matrix.sum(axis=1))[rows]
+        linking = row_classes.only_counts(matrix, rows) & (lengths > 1) & (one_sign == lengths)
+        if linking.all() or not linking.any() or not self.program.integer.any():
+            return None
+        cut = self.cut(rows[~linking])
+        sizes = np.bincount(cut.column_blocks)
+        large = sizes[sizes >= STRONG_COLUMNS]
+        return cut if len(large) > 1 and 4 * large.sum() >= 3 * sizes.sum() >= 6 * large.max() else None
+
+    def only_count(self, found: Decomposition) -> bool:
+        """Then the blocks' integer hulls are seldom tighter than their rows."""
+        return bool(row_classes.only_counts(self.matrix, np.flatnonzero(found.row_blocks >= 0)).all())
+
+    def cut(self, local: Ints, sweep: _Sweep | None = None) -> Decomposition:
+        matrix = self.matrix
+        column_blocks = label_components(
+            matrix.indptr, matrix.indices, self.columns, local.astype(np.int64, copy=False)
+        )
+        row_blocks = np.where(self.active, np.int32(LINKING), np.int32(IDLE))
+        row_blocks[local] = column_blocks[matrix.indices[matrix.indptr[local]]]
+        inner_rows = sweep.inner_rows(len(local)) if sweep else None
+        # Only among integer columns does a block's nesting make it easier.
+        if inner_rows is not None and not self.program.integer[matrix[inner_rows].indices].all():
+            inner_rows = None
+        kind = "n-fold" if inner_rows is None else "tree-fold"
+        if not (row_blocks == LINKING).any():
+            kind = "separable"
+        return Decomposition(kind, int(column_blocks.max()) + 1, row_blocks, column_blocks, "", inner_rows)
 
 
 def _undivided(program: Program, reason: str) -> Decomposition:

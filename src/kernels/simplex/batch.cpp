@@ -1,8 +1,7 @@
 // Solves the programs of a batch as linear or as integer programs, on all threads.
 #include "simplex/batch.hpp"
 
-#include <numeric>
-
+#include "compensated.hpp"
 #include "module.hpp"
 
 namespace {
@@ -15,13 +14,7 @@ class CutSum {
 public:
     explicit CutSum(i64 width) : slope_(width), listed_(width) {}
 
-    void add_value(double value) {
-        // Compensated, since a running sum of a million terms would drift.
-        const double sum = value_ + value;
-        if (std::isfinite(sum))
-            lost_ += std::abs(value_) >= std::abs(value) ? (value_ - sum) + value : (value - sum) + value_;
-        value_ = sum;
-    }
+    void add_value(double value) { value_ += value; }
 
     void add_row(const SparseLines& shared, i32 row, double multiplier) {
         shared.each(row, [&](i32 j, double entry) {
@@ -38,11 +31,11 @@ public:
             slope_[j] = 0, listed_[j] = 0;
         }
         out.end_line(), places_.clear();
-        return std::exchange(value_, 0) + std::exchange(lost_, 0);
+        return double(std::exchange(value_, {}));
     }
 
 private:
-    double value_ = 0, lost_ = 0;
+    CompensatedSum value_;
     std::vector<double> slope_;
     std::vector<u8> listed_;
     std::vector<i32> places_;

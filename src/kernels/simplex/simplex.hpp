@@ -17,7 +17,16 @@ public:
     // Goes on from the present basis, under bounds that may have changed. It may stop once `cutoff` is
     // proved.
     Ending solve(const Workers& workers, double cutoff = infinity) {
+        const double strict = tolerance.dual;
+        const Ending ending = run_rounds(workers, cutoff);
+        return tolerance.dual = strict, ending;
+    }
+
+private:
+    Ending run_rounds(const Workers& workers, double cutoff) {
         for (int round = 0; round < most_rounds; ++round) {
+            // Noise in the reduced costs can keep either method circling.
+            if (round > 0) tolerance.dual *= 5;
             if (round > 0 || stale())
                 factorize(), price();
             else if (shifted_)
@@ -38,7 +47,6 @@ public:
         return failed;
     }
 
-private:
     static constexpr int most_rounds = 8, selections_before_sorting = 4;
 
     struct Candidate {
@@ -51,7 +59,7 @@ private:
     std::vector<double> devex_;
     bool doubtful_ = false;  // whether an infeasible row was missed by little
 
-    i64 iteration_limit(int round) const { return (200 + 20 * i64(m_) + 2 * i64(n_)) * (round + 1); }
+    i64 iteration_limit(int round) const { return (200 + 4 * i64(m_) + n_) * (round + 1); }
 
     // Moves nonbasic variables to the bound that their reduced cost asks for, and tells whether all have it.
     // Unless `anyway`, it moves none if some lack it, because the basis may then suit the primal method.

@@ -30,6 +30,11 @@ class LagrangianBound:
     @classmethod
     def at(cls, prices: Floats, pool: ColumnPool) -> Self:
         pool.refresh(prices)
+        return cls.known(prices, pool, pool.shortfall)
+
+    @classmethod
+    def known(cls, prices: Floats, pool: ColumnPool, shortfall: float) -> Self:
+        """Without pricing, when no points are cheaper than the pool's by more than `shortfall` in all."""
         table, rays = pool.table, pool.table.rays
         reduced, best, least, size = reduced_costs(table, prices, pool.workers)
         paying = least[rays] < -RAY_SLACK * size[rays]
@@ -40,7 +45,7 @@ class LagrangianBound:
         value = (table.finite_count * least).sum() + limits.sum() + pool.search.program.offset
         noise = ROUNDING * ((table.finite_count * size).sum() + np.abs(limits).sum())
         noise += np.abs(prices) @ pool.linking.noise
-        bound = -np.inf if paying.any() else value - noise - pool.shortfall
+        bound = -np.inf if paying.any() else value - noise - shortfall
         return cls(
             table,
             prices,
@@ -49,6 +54,12 @@ class LagrangianBound:
             float(bound),
             float(bound - np.abs(prices) @ pool.linking.tolerance),
         )
+
+    def report(self, pool: ColumnPool) -> None:
+        search = pool.search
+        if self.tolerant_bound >= search.bound or not search.prices:
+            search.prices = pool.linking.by_row(self.prices)
+        search.raise_bound(self.tolerant_bound)
 
     def cheapest_moves(self, base: Ints, most: int, below: float = np.inf) -> tuple[Ints, float]:
         """Up to `most` points beside `base` that cost less than `below`, and a floor for any other."""

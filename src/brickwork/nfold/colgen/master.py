@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from brickwork.model.arrays import Floats, Ints
+from brickwork.model.arrays import Ints
 from brickwork.model.segments import positions, smallest, starts_of
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.nfold.colgen.box_step import BoxStep
@@ -35,14 +35,16 @@ class NoFinitePrices(Exception):
 class RestrictedMaster:
     """Its columns move copies from the reference to other points. A kind with one move needs no row."""
 
-    def __init__(self, pool: ColumnPool, prices: Floats, radius: float) -> None:
+    def __init__(
+        self, pool: ColumnPool, dual: LagrangianBound, radius: float, reference: Reference | None = None
+    ) -> None:
         self.pool, self.radius = pool, radius
-        self._accept(LagrangianBound.at(prices, pool))
-        self.reference = Reference.of(self.dual.table, self.dual.best)
+        self._accept(dual)
+        self.reference = reference.on(dual.table) if reference else Reference.of(dual.table, dual.best)
         self.points: Ints = np.zeros(0, int)
         self.box = BoxStep(pool.linking, self.reference.usage, pool.formulation.cost_scale)
         self._sum_of = np.full(pool.table.kinds, -1, np.int32)
-        self._batch = FIRST_MOVES + MOVES_PER_ROW * len(prices)
+        self._batch = FIRST_MOVES + MOVES_PER_ROW * len(dual.prices)
         self._add(self.dual.cheapest_moves(self.reference.base, self._batch)[0])
 
     @property

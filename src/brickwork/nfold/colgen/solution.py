@@ -28,7 +28,8 @@ def offer(choice: Choice, pool: ColumnPool) -> Flags:
     return missed
 
 
-def columns_of(choice: Choice, bricks: Bricks, identical: IdenticalBricks) -> Floats:
+def columns_of(choice: Choice, bricks: Bricks, identical: IdenticalBricks, whole: bool = True) -> Floats:
+    """Unless the choice is `whole`, integer columns may be fractional."""
     table = choice.table
     weights = np.zeros(len(table.cost))
     weights[choice.reference.base] = table.finite_count
@@ -44,7 +45,7 @@ def columns_of(choice: Choice, bricks: Bricks, identical: IdenticalBricks) -> Fl
     # Most columns are 0, and each of the others goes to a random place.
     x, filled = np.zeros(len(values)), np.flatnonzero(values != 0)
     values = values[filled]
-    x[bricks.order[filled]] = np.rint(values, out=values, where=bricks.integer[filled]) + 0.0
+    x[bricks.order[filled]] = np.rint(values, out=values, where=whole & bricks.integer[filled]) + 0.0
     return x
 
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from brickwork._kernels import meet_in_the_middle
 from brickwork.model.arrays import Floats
-from brickwork.nfold.colgen.choice import AMOUNT_NOISE
 from brickwork.nfold.colgen.solution import offer
 from brickwork.nfold.core.group_relaxation import solve_group_relaxation
 from brickwork.nfold.core.groups import Groups
-from brickwork.nfold.core.moves import Moves, slack_points
+from brickwork.nfold.core.moves import moves_and_slacks, slack_points
 from brickwork.nfold.core.penalties import Penalties
 from brickwork.nfold.core.selection import Cores
 
@@ -38,8 +37,12 @@ class MeetInTheMiddle:
         self._load()
 
     @property
+    def rows(self) -> int:
+        return int(self._watched.sum())
+
+    @property
     def applies(self) -> bool:
-        return not self._spent and int(self._watched.sum()) <= MOST_ROWS
+        return not self._spent and self.rows <= MOST_ROWS
 
     @property
     def promising(self) -> bool:
@@ -54,10 +57,7 @@ class MeetInTheMiddle:
         self.core = core = self.cores.of_size(self._moves)
         table, reduced = core.dual.table, core.dual.reduced
         slack = slack_points(table, self.pool.linking)
-        moves = Moves.of(core, np.concatenate([core.points[~slack[core.points]], np.flatnonzero(slack)]))
-        self.moves, self.slacks = (
-            moves[np.flatnonzero(slack[moves.target] == side)] for side in (False, True)
-        )
+        self.moves, self.slacks = moves_and_slacks(core, self.pool.linking)
         # A fraction of a move costs a fraction of its reduced cost, so sets say nothing about blends.
         self._exact_below = min(core.allowance, reduced[table.blends & ~slack].min(initial=math.inf))
         self._watch()
@@ -108,7 +108,7 @@ class MeetInTheMiddle:
         cost, room = np.append(moves.reduced, slopes), np.append(moves.room, np.zeros(len(slopes)))
         if corner := solve_group_relaxation(np.vstack([change, steps]), cost, room, penalties.target):
             if corner.amounts is not None:
-                self._offer(corner.amounts[: len(moves)], corner.amounts[: len(moves)] @ change)
+                self._offer(corner.amounts[: len(moves)])
             self._prove(corner.bound)
 
     @property
@@ -147,7 +147,7 @@ class MeetInTheMiddle:
             self.search.workers,
         )
         if total < math.inf:
-            self._offer(groups.amounts(chosen, self.moves), groups.change[chosen].sum(axis=0))
+            self._offer(groups.amounts(chosen, self.moves))
         return total, proved
 
     @property
@@ -157,12 +157,6 @@ class MeetInTheMiddle:
             return -1.0
         return float(abs(self.core.dual.prices[rows[0]] * self.penalties.unit[0]))
 
-    def _offer(self, amounts: Floats, change: Floats) -> None:
-        made, (filling, filled) = np.flatnonzero(amounts), self.penalties.fill(change)
-        choice = self.core.anchor.moved(
-            np.concatenate([self.moves.source[made], self.slacks.source[filling]]),
-            np.concatenate([self.moves.target[made], self.slacks.target[filling]]),
-            np.concatenate([amounts[made], filled]),
-        )
-        if (choice.weights(choice.kinds)[1] >= -AMOUNT_NOISE).all():
+    def _offer(self, amounts: Floats) -> None:
+        if choice := self.penalties.completed(self.core.anchor, self.moves, amounts, self.slacks):
             self._watched |= offer(choice, self.pool)

@@ -1,4 +1,4 @@
-"""For many rows, counts and continuous columns: HiGHS solves the core."""
+"""For many rows, counts and continuous columns: the core as an integer program."""
 
 import math
 
@@ -10,62 +10,87 @@ from brickwork.highs.run import run_highs
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.segments import heads, owners, starts_of
+from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.colgen.choice import Choice
 from brickwork.nfold.colgen.pool import ColumnPool
 from brickwork.nfold.colgen.solution import offer
-from brickwork.nfold.core.selection import Core
+from brickwork.nfold.core.selection import Core, Ending
+from brickwork.simplex.batch import solve_small
 
 # Beyond this many points, blending every point of every pattern is left to the last core.
 MOST_BLENDS = 5_000
 # Far vertices make entries this many times a row's typical one, and HiGHS has then cut off the optimum.
 LARGEST_CHANGE = 1e5
-# A core that cannot prove the optimum is searched for solutions, which come early or not at all.
-CORE_NODES = 300
+# For each unit of effort: HiGHS's nodes, and the native solver's nodes times the core's entries.
+HIGHS_NODES, NATIVE_WORK = 300, 20_000_000
+# With more effort than this, the native solver's open nodes outgrow their memory.
+MOST_NATIVE_EFFORT = 2**10
 
 
-def solve_core_mip(core: Core, pool: ColumnPool, nodes: int | None) -> None:
-    """Search the core within a number of nodes."""
-    search, reference = pool.search, core.anchor.reference
-    points, allowance = _with_blends(core, limited=nodes is not None)
-    cost, usage = reference.changes(points)
-    if (np.abs(usage.data) > LARGEST_CHANGE * pool.linking.scale[usage.indices]).any():
-        allowance = -math.inf
-    origin = reference.cost + search.program.offset
-    ceiling = core.dual.bound + allowance
+class _CoreProgram:
+    def __init__(self, core: Core, pool: ColumnPool) -> None:
+        self.pool, self.reference, search = pool, core.anchor.reference, pool.search
+        self.points, self.whole = _with_blends(core)
+        cost, self.usage = self.reference.changes(self.points)
+        self.program = _program(core, self.points, cost, self.usage, pool)
+        self.origin = self.reference.cost + search.program.offset
+        self.gap = 0.9 * search.tolerance(min(abs(core.dual.bound), abs(search.best)))
 
-    def found(_: float, x: Floats) -> None:
-        offer(Choice.of(reference, points, np.maximum(x[: len(points)], 0)), pool)
+    def offer(self, x: Floats) -> None:
+        offer(Choice.of(self.reference, self.points, np.maximum(x[: len(self.points)], 0)), self.pool)
 
-    def proved(bound: float) -> None:
-        search.raise_bound(min(origin + bound - highs_noise(bound, search.step), ceiling))
 
-    run_highs(
-        _program(core, points, cost, usage, pool),
+def solve_core_natively(core: Core, pool: ColumnPool, effort: int) -> Ending:
+    """Plain branch-and-bound, whose nodes are a hundred times as quick as those of HiGHS."""
+    search, own = pool.search, _CoreProgram(core, pool)
+    if not len(own.points):
+        return Ending(-math.inf, spent=True)
+    nodes = effort * NATIVE_WORK // (own.program.matrix.nnz + 10 * len(own.program.row_lower) + 200)
+    gap = max(own.gap, 0.99 * search.step)
+    bound, x = solve_small(own.program, search.workers, nodes, search.target - own.origin, gap)
+    if x is not None:
+        own.offer(x)
+    bound += own.origin - ROUNDING * abs(own.origin)
+    return Ending(bound if own.whole else -math.inf, spent=effort >= MOST_NATIVE_EFFORT)
+
+
+def solve_core_by_highs(core: Core, pool: ColumnPool, effort: int) -> Ending:
+    search, own = pool.search, _CoreProgram(core, pool)
+    scale = pool.linking.scale[own.usage.indices]
+    trusted = own.whole and not (np.abs(own.usage.data) > LARGEST_CHANGE * scale).any()
+
+    def proved(bound: float) -> float:
+        bound = own.origin + bound - highs_noise(bound, search.step) if trusted else -math.inf
+        search.raise_bound(min(bound, core.dual.bound + core.allowance))
+        return bound
+
+    answer = run_highs(
+        own.program,
         search,
-        absolute_gap=0.9 * search.tolerance(min(abs(core.dual.bound), abs(search.best))),
-        cutoff=search.target - origin,
-        node_limit=nodes if nodes or allowance > 0 else CORE_NODES,
+        absolute_gap=own.gap,
+        cutoff=search.target - own.origin,
+        node_limit=effort * HIGHS_NODES,
         presolve=False,
-        on_solution=found,
+        on_solution=lambda _, x: own.offer(x),
         on_bound=proved,
         until=lambda: search.done,
     )
-    search.check()
+    return Ending(proved(answer.bound), spent=not (answer.limited and trusted))
 
 
-def _with_blends(core: Core, limited: bool) -> tuple[Ints, float]:
-    """Add the points that a core's point can blend with: a small share of any costs little."""
+def _with_blends(core: Core) -> tuple[Ints, bool]:
+    """With the points that a core's point can blend with, if there is room: a small share costs little."""
     table, base = core.dual.table, core.anchor.reference.base
     if not table.blends.any():
-        return core.points, core.allowance
+        return core.points, True
     pattern = np.cumsum(heads(owners(table.starts), table.pattern)) - 1
     used = np.zeros(pattern[-1] + 1, bool)
     used[pattern[core.points]] = used[pattern[base]] = True
     wanted = used[pattern]
     wanted[base] = False
-    if limited and np.count_nonzero(wanted) > len(core.points) + MOST_BLENDS:
-        return core.points, 0.0
-    return np.flatnonzero(wanted), core.allowance
+    if not core.exhaustive and np.count_nonzero(wanted) > len(core.points) + MOST_BLENDS:
+        return core.points, False
+    return np.flatnonzero(wanted), True
 
 
 def _program(core: Core, points: Ints, cost: Floats, usage: Matrix, pool: ColumnPool) -> Program:

@@ -61,3 +61,10 @@ def slack_points(table: PointTable, linking: LinkingRows) -> Flags:
     slack = np.zeros(len(table.cost), bool)
     slack[steps[fills]] = slack[steps[fills] - 1] = True
     return slack
+
+
+def moves_and_slacks(core: Core, linking: LinkingRows) -> tuple[Moves, Moves]:
+    """The core's moves, apart from those along slack columns, and all of those."""
+    slack = slack_points(core.dual.table, linking)
+    moves = Moves.of(core, np.concatenate([core.points[~slack[core.points]], np.flatnonzero(slack)]))
+    return moves[np.flatnonzero(~slack[moves.target])], moves[np.flatnonzero(slack[moves.target])]

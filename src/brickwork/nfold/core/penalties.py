@@ -7,6 +7,7 @@ import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.segments import starts_of
+from brickwork.nfold.colgen.choice import AMOUNT_NOISE, Choice
 from brickwork.nfold.core.moves import Moves
 from brickwork.nfold.formulation.linking import LinkingRows
 
@@ -94,3 +95,15 @@ class Penalties:
             moves.append(self.slack[pieces][real])
             amounts.append((used * self.rate[pieces])[real])
         return np.concatenate(moves), np.concatenate(amounts)
+
+    def completed(self, anchor: Choice, moves: Moves, amounts: Floats, slacks: Moves) -> Choice | None:
+        """After these moves and the slack that they call for, or None if they take too many copies."""
+        change = np.asarray(moves.change.T @ amounts)[self.rows] / self.unit
+        change[self.whole] = np.rint(change[self.whole])
+        made, (filling, filled) = np.flatnonzero(amounts), self.fill(change)
+        choice = anchor.moved(
+            np.concatenate([moves.source[made], slacks.source[filling]]),
+            np.concatenate([moves.target[made], slacks.target[filling]]),
+            np.concatenate([amounts[made], filled]),
+        )
+        return choice if (choice.weights(choice.kinds)[1] >= -AMOUNT_NOISE).all() else None

@@ -27,6 +27,14 @@ class Core:
     exhaustive: bool  # a larger core would hold nothing more that could improve on the incumbent
 
 
+@dataclass(frozen=True)
+class Ending:
+    """Of one solver's search of a core."""
+
+    bound: float  # on those of its solutions that are worth finding
+    spent: bool  # more effort would not help
+
+
 class Cores:
     """The cores of every size around the relaxation's optimum."""
 
@@ -39,7 +47,7 @@ class Cores:
 
     @property
     def gap(self) -> float:
-        """A move this dear is in no solution that is worth finding."""
+        """A move this costly is in no solution that is worth finding."""
         return self.pool.search.target - self.dual.bound
 
     def of_size(self, moves: int) -> Core:

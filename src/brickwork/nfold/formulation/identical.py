@@ -28,13 +28,22 @@ class IdenticalBricks:
         several = np.flatnonzero(np.diff(bricks.starts) > 1)
         prints = fingerprint_bricks(bricks, workers)[several].view(np.int64)
         if np.count_nonzero(~heads(np.sort(prints))) <= WORTHWHILE_SHARE * len(several):
-            alone = np.arange(len(bricks) + 1, dtype=np.int32)
-            return cls(alone, alone[:-1], None)
+            return cls.apart(len(bricks))
         order = np.argsort(prints, kind="stable")
         first, ranked = heads(prints[order]), several[order]
         suspected = ranked[first][np.cumsum(first) - 1]
         model, image = match_identical(bricks, ranked[~first], suspected[~first], workers)
         return cls(*group_by(model, len(bricks)), image)
+
+    @classmethod
+    def apart(cls, bricks: int) -> Self:
+        alone = np.arange(bricks + 1, dtype=np.int32)
+        return cls(alone, alone[:-1], None)
+
+    @property
+    def mostly(self) -> bool:
+        """Whether most bricks are copies."""
+        return 2 * len(self.models) <= len(self.members)
 
     @property
     def models(self) -> Ints:

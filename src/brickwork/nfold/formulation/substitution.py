@@ -4,7 +4,6 @@ With them, an integer brick looks mixed, and a budget on totals looks like equat
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,12 +14,11 @@ from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.segments import owners
 from brickwork.model.tolerances import ROUNDING
-from brickwork.search.state import Search
 
 # An integer column with a wider range is a sum of something, not a decision.
 NARROW_RANGE = 100
-# A column's equation is copied into each of its other rows, so the matrix grows by at most this factor.
-MOST_ROWS = 4
+# A column's equation is copied into each of its other rows, and the matrix may grow by this factor.
+MOST_GROWTH = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +70,11 @@ class Substitution:
         x[columns] = np.where(source.integer[columns], np.rint(values), values)
         return x
 
+    def restricted(self, x: Floats) -> Floats:
+        x = x.copy()
+        x[self.columns] = 0
+        return x
+
     def restored_prices(self, prices: dict[int, float], wanted: Ints) -> dict[int, float]:
         """An equation's price also pays for what its column costs and uses."""
         known = np.zeros(len(self.source.row_lower))
@@ -80,42 +83,6 @@ class Substitution:
         others[self.rows] = 0
         known[self.rows] += (self.source.cost - self.source.matrix.T @ others)[self.columns] / self.pivots
         return {row: float(known[row]) for row in sorted({*prices, *wanted.tolist()})}
-
-
-class SubstitutedSearch(Search):
-    """A search of the substituted program that passes all that it learns on to `outer`."""
-
-    def __init__(self, substitution: Substitution, outer: Search) -> None:
-        super().__init__(
-            substitution.program, outer.gap, outer.deadline, outer.workers, outer.seed, outer.log
-        )
-        self._substitution, self._outer = substitution, outer
-        self.gap, self.method = outer.gap, outer.method
-        self._follow_outer()
-
-    def check(self) -> None:
-        super().check()
-        self._follow_outer()
-
-    def _follow_outer(self) -> None:
-        if self._outer.best < self.best:
-            value, x = self._outer.incumbent()
-            if x is not None:
-                kept = x.copy()
-                kept[self._substitution.columns] = 0
-                super().offer(value, lambda: kept)
-
-    def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
-        super().offer(value, build, finder)
-        self._outer.offer(value, lambda: self._substitution.restored(build()), finder)
-
-    def raise_bound(self, bound: float) -> None:
-        super().raise_bound(bound)
-        self._outer.raise_bound(self.best if self.best - self.bound <= self.step / 2 else self.bound)
-
-    def declare_unbounded(self) -> None:
-        super().declare_unbounded()
-        self._outer.declare_unbounded()
 
 
 def _definitions(program: Program) -> tuple[Ints, Ints, Floats]:
@@ -136,7 +103,8 @@ def _definitions(program: Program) -> tuple[Ints, Ints, Floats]:
     fractions = np.bincount(row_of, part.data % 1 != 0, len(rows)) + (program.row_lower[rows] % 1 != 0)
     whole = (np.abs(pivots) == 1) & (fractions[own] == 0)
     usable = ~program.integer[columns] | whole
-    usable &= np.bincount(matrix.indices, minlength=len(loose))[columns] <= MOST_ROWS
+    uses = np.bincount(matrix.indices, minlength=len(loose))[columns]
+    usable &= (uses <= MOST_GROWTH) | ((uses - 1) @ np.diff(part.indptr)[own] <= MOST_GROWTH * matrix.nnz)
     usable &= program.lower[columns] <= program.upper[columns]
     first = np.flatnonzero(usable)[np.unique(columns[usable], return_index=True)[1]]
     return rows[own[first]], columns[first], pivots[first]

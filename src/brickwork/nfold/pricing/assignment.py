@@ -1,49 +1,96 @@
 """Decides for each brick whether its points are listed once, or which pricer generates them."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from brickwork._kernels import Workers, list_points
+from brickwork._kernels import KnapsackBricks, Workers, list_points
 from brickwork.model.arrays import Ints
 from brickwork.nfold.formulation.formulation import Formulation
-from brickwork.nfold.pricing.dynamic import DynamicPricer, has_programme
+from brickwork.nfold.pricing.dynamic import DynamicPricer, programme_states
 from brickwork.nfold.pricing.general import GeneralPricer
+from brickwork.nfold.pricing.knapsack import KnapsackPricer
 from brickwork.nfold.pricing.points import PointTable
 from brickwork.nfold.pricing.pricer import Pricer
 from brickwork.search.state import Search
 
-# Beyond this many points, a dynamic programme prices a brick faster than its list.
+# Tests and benchmarks turn this off, to have the general pricer take every brick.
+STAND_INS = True
+# Beyond this many points, a pricer is quicker than a pass over the list.
 LISTED_POINTS = 1_000
-# A brick with no dynamic programme is worth a longer list, because its other way is branch-and-bound.
 MOST_LISTED_POINTS = 200_000
-LONG_LISTS_PER_COLUMN = 200
+# The vertices behind each integer pattern grow exponentially with the continuous columns.
+LISTED_CONTINUOUS = 8
 # At about 100 bytes a point, the table stays within a few GiB.
 LARGEST_TABLE = 40_000_000
 # These many bricks show whether listing the others is futile, or would fill the memory.
 SAMPLE = 16
 
 
-def assign_pricers(formulation: Formulation, search: Search) -> tuple[PointTable, list[Pricer]]:
-    """All points of the small bricks, and pricers for the others."""
-    workers = search.workers
-    table, large = _listed(formulation, formulation.identical.models, LISTED_POINTS, workers)
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """All points of the small bricks, and pricers for the others, whose bricks each stand for `weight`."""
 
-    def list_longer(bricks: Ints, in_all: int) -> Ints:
-        """List those that stay within their share of `in_all` points, and return the others."""
-        nonlocal table
-        if len(bricks) and (points := min(in_all // len(bricks), MOST_LISTED_POINTS)) > LISTED_POINTS:
-            longer, bricks = _listed(formulation, bricks, points, workers)
-            table = table.followed_by(longer)
-        return bricks
+    formulation: Formulation
+    listed: PointTable
+    pricers: list[Pricer]
+    weight: int = 1
 
+    @property
+    def generated(self) -> int:
+        return sum(len(pricer.bricks) for pricer in self.pricers)
+
+    def sample(self, stride: int) -> "Assignment":
+        """Every `stride`-th brick stands for that many. A listed kind of many copies stands for itself."""
+        count = self.listed.count
+        light = count < stride * self.weight
+        kinds = np.sort(np.concatenate([np.flatnonzero(light)[::stride], np.flatnonzero(~light)]))
+        listed = replace(self.listed.of_kinds(kinds), count=count[kinds] * np.where(light[kinds], stride, 1))
+        pricers = [each.of_bricks(self.formulation, each.bricks[::stride].copy()) for each in self.pricers]
+        return Assignment(self.formulation, listed, pricers, self.weight * stride)
+
+
+def assign_pricers(formulation: Formulation, search: Search) -> Assignment:
+    workers, models = search.workers, formulation.identical.models
+    if not STAND_INS:
+        alone = np.diff(formulation.bricks.starts)[models] == 1
+        table = _listed(formulation, models[alone], LISTED_POINTS, workers)[0]
+        return Assignment(formulation, table, pricers_for(formulation, models[~alone], search))
+    bricks = formulation.bricks
+    wide = np.zeros(len(models), bool)
+    if not bricks.integer.all():
+        wide = (
+            np.add.reduceat(~bricks.integer, bricks.starts[:-1], dtype=np.int32)[models] > LISTED_CONTINUOUS
+        )
+    table, large = _listed(formulation, models[~wide] if wide.any() else models, LISTED_POINTS, workers)
     # A few large bricks are listed too, if that spares a much larger table from growing in every round.
-    large = list_longer(large, len(table.cost))
-    dynamic = has_programme(formulation, large, workers)
-    longest = min(LONG_LISTS_PER_COLUMN * len(formulation.program.cost), LARGEST_TABLE)
-    pricers: list[Pricer] = [
-        DynamicPricer(formulation, large[dynamic], workers),
-        GeneralPricer(formulation, list_longer(large[~dynamic], longest), search),
-    ]
-    return table, [pricer for pricer in pricers if len(pricer.bricks)]
+    if len(large) and (points := min(len(table.cost) // len(large), MOST_LISTED_POINTS)) > LISTED_POINTS:
+        longer, large = _listed(formulation, large, points, workers)
+        table = table.followed_by(longer)
+    return Assignment(formulation, table, pricers_for(formulation, np.union1d(large, models[wide]), search))
+
+
+def pricers_for(formulation: Formulation, chosen: Ints, search: Search) -> list[Pricer]:
+    if not len(chosen):
+        return []
+    if not STAND_INS:
+        return [GeneralPricer(formulation, chosen, search, stand_ins=False)]
+    return list(_stand_ins_first(formulation, chosen, search))
+
+
+def _stand_ins_first(formulation: Formulation, chosen: Ints, search: Search) -> Iterator[Pricer]:
+    bricks, workers = formulation.bricks, search.workers
+    forms = KnapsackBricks(bricks, chosen, workers)
+    if (knapsack := forms.shapes()[chosen] > 0).any():
+        yield KnapsackPricer(formulation, chosen[knapsack], forms, workers)
+    chosen = chosen[~knapsack]
+    entries = np.diff(bricks.local.indptr[bricks.starts])[chosen].astype(float)
+    # Branch-and-bound takes about a pivot for each entry, and each pivot a pass over them.
+    if (dynamic := programme_states(formulation, chosen, workers) <= 2 * entries**2).any():
+        yield DynamicPricer(formulation, chosen[dynamic], workers)
+    if not dynamic.all():
+        yield GeneralPricer(formulation, chosen[~dynamic], search)
 
 
 def _listed(
@@ -54,9 +101,9 @@ def _listed(
     if len(chosen) > 4 * SAMPLE:
         sample = np.ascontiguousarray(chosen[:: len(chosen) // SAMPLE])
         arrays, listed = list_points(bricks, sample, most_points, workers)
-        if not listed.any():
+        if listed.mean() < 3 / 4:
             widths = np.diff(bricks.starts)
-            tried = widths[chosen] < widths[sample].min()
+            tried = widths[chosen] < widths[sample[listed == 0]].min()
         elif int(arrays[2].sum()) * len(chosen) > LARGEST_TABLE * len(sample):
             most_points = max(LARGEST_TABLE // len(chosen), 2)
     arrays, listed = list_points(bricks, chosen[tried], most_points, workers)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
-from brickwork.model.segments import heads, starts_of
+from brickwork.model.segments import heads, positions, starts_of
 from brickwork.nfold.formulation.bricks import Bricks
 from brickwork.nfold.formulation.identical import IdenticalBricks
 
@@ -103,6 +103,14 @@ class PointTable:
         starts = starts_of(self.sizes + np.bincount(kinds, minlength=self.kinds))
         pattern[order >= len(self.cost)] = -1 - np.flatnonzero(order >= len(self.cost)) + starts[kinds]
         return PointTable(starts, self.count, self.owner, self.additive, cost, pattern, usage, points)
+
+    def of_kinds(self, kinds: Ints) -> "PointTable":
+        sizes = self.starts[kinds + 1] - self.starts[kinds]
+        points = positions(self.starts[kinds], sizes)
+        parts = self.cost[points], self.pattern[points], self.usage[points], self.values[points]
+        return PointTable(
+            starts_of(sizes), self.count[kinds], self.owner[kinds], self.additive[kinds], *parts
+        )
 
     def only(self, kept: Flags) -> "PointTable":
         """The same kinds with fewer points."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.nfold.formulation.formulation import Formulation
 from brickwork.nfold.pricing.points import PointTable
 
 
@@ -22,8 +23,18 @@ class Pricer(Protocol):
     @property
     def bricks(self) -> Ints: ...
 
-    def cheapest(self, prices: Floats, most: int) -> Priced:
-        """Each brick's cheapest point, among up to `most` cheap ones."""
+    @property
+    def lists_near_points(self) -> bool:
+        """Whether `within` finds more than the cheapest point."""
+
+    def cheapest(self, prices: Floats, most: int, gap: float) -> Priced:
+        """Up to `most` points of each brick. The best is within `gap` of the cheapest, effort allowing."""
+
+    def deepen(self) -> bool:
+        """Allow more effort, and tell whether the last answer was cut short."""
+
+    def of_bricks(self, formulation: Formulation, bricks: Ints) -> "Pricer":
+        """For some of its bricks, whose bounds in `formulation` may be narrower."""
 
     def within(self, prices: Floats, allowance: float, most: int) -> tuple[PointTable, Floats]:
         """Up to `most` points of each brick, and the reduced cost below which none is missing."""

@@ -11,8 +11,10 @@ import numpy as np
 from brickwork._kernels import Stopped
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING
-from brickwork.nfold.colgen.cutting_planes import estimate_prices, refuting_prices
+from brickwork.nfold.colgen.generation import MOVES_LEFT
+from brickwork.nfold.colgen.softened import Ascent
 from brickwork.nfold.sharded.outline import Outline
+from brickwork.nfold.sharded.refutation import refuting_prices
 from brickwork.nfold.sharded.shard import BrickShard, Cheapest
 from brickwork.nfold.sharded.window import Window
 from brickwork.parallel.shards import Shards
@@ -69,7 +71,7 @@ class ShardedEngine:
             return
         bricks = first_bricks or FIRST_BRICKS + BRICKS_PER_ROW * len(linking)
         if len(linking) and bricks < outline.bricks:
-            self.prices = estimate_prices(self._sums, linking, outline.cost_scale, outline.columns)[0]
+            self.prices = self._estimate()
         self._try_prices(self.prices)
         doubted = False
         while not search.done:
@@ -84,10 +86,20 @@ class ShardedEngine:
                 return
             bricks *= GROWTH
 
-    def _sums(self, prices: Floats) -> tuple[float, Floats]:
+    def _estimate(self) -> Floats:
+        outline = self.outline
+        ascent = Ascent(self._softened_sums, self.linking, outline.cost_scale)
+        ascent.run(lambda _: MOVES_LEFT**2 * outline.cost_scale / outline.columns)
+        return np.zeros(len(self.linking)) if ascent.runaway else ascent.prices
+
+    def _softened_sums(self, prices: Floats, softness: float, full: bool) -> Floats:
         self.search.check()
-        sums = np.sum(self.shards.ask(partial(BrickShard.sums, prices=prices)), axis=0)
-        return float(sums[0]), sums[1:]
+        answers = self.shards.ask(partial(BrickShard.sums, prices=prices, softness=softness, full=full))
+        return np.asarray(np.sum(answers, axis=0))
+
+    def _usage(self, prices: Floats) -> Floats:
+        """Of the cheapest points."""
+        return self._softened_sums(prices, self.outline.cost_scale, False)[3 : 3 + len(prices)]
 
     def _try_prices(self, prices: Floats) -> None:
         """Take them unless they prove less than those before."""
@@ -105,7 +117,7 @@ class ShardedEngine:
         """Otherwise only a window of all bricks would show limits to be just out of reach."""
         outline = self.outline
         if len(self.linking) and outline.cost_ceiling < math.inf:
-            prices = refuting_prices(self._sums, self.linking, outline.cost_scale, outline.columns)
+            prices = refuting_prices(self._usage, self.linking, outline.cost_scale, outline.columns)
             if prices is not None:
                 self._try_prices(prices)
 

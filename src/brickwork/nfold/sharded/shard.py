@@ -15,7 +15,6 @@ from brickwork.model.segments import smallest
 from brickwork.nfold.colgen.choice import Choice, Reference
 from brickwork.nfold.colgen.lagrangian import LagrangianBound
 from brickwork.nfold.colgen.pool import ColumnPool
-from brickwork.nfold.colgen.relaxation import cheapest_sums
 from brickwork.nfold.colgen.solution import columns_of
 from brickwork.nfold.formulation.formulation import Formulation
 from brickwork.nfold.pricing.assignment import assign_pricers
@@ -75,7 +74,7 @@ class BrickShard:
         share = self.program._with(row_lower=lower, row_upper=upper)
         search = Search(share, workers=workers)
         formulation = Formulation.of(share, self.bricks, workers)
-        self.pool = ColumnPool.of(formulation, search, *assign_pricers(formulation, search))
+        self.pool = ColumnPool.of(assign_pricers(formulation, search), search, np.zeros(linking))
         self._last: tuple[bytes, LagrangianBound, Floats] | None = None
 
     def sketch(self) -> Sketch:
@@ -91,9 +90,9 @@ class BrickShard:
             infeasible=pool.lacks_a_point,
         )
 
-    def sums(self, prices: Floats) -> Floats:
-        """The cost, then the usage, of the cheapest points."""
-        return np.append(*cheapest_sums(self.pool, prices))
+    def sums(self, prices: Floats, softness: float, full: bool) -> Floats:
+        self.pool.refresh(prices, softness * self.bricks.blocks / 100)
+        return self.pool.softened_sums(prices, softness, full)
 
     def bound(self, prices: Floats) -> float:
         """The bricks' share of the Lagrangian bound."""

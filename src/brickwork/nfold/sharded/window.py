@@ -18,7 +18,7 @@ from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import Pane
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import LINKING, LISTED_LINKING, detect
+from brickwork.structure.detection import FEW_LINKING, LINKING, detect
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class Window:
         """With `regroup`, many linking rows are first searched for those that tie only a few bricks."""
         search = _Reporting(self.program, outer, on_solution)
         rows = np.arange(len(self.program.row_lower))
-        bricks = detect(self.program) if regroup and self.linking > LISTED_LINKING else None
+        bricks = detect(self.program) if regroup and self.linking > FEW_LINKING else None
         if bricks is None or bricks.kind == "none":
             bricks = detect(self.program, np.where(rows < self.linking, LINKING, 0))
         if bricks.kind != "none":

@@ -1,0 +1,1 @@
+"""Branch-and-price: the tree, its rules, and the relaxations of its nodes."""
