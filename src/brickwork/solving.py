@@ -1,39 +1,34 @@
-"""`solve`: finds the structure, and races its engine against HiGHS."""
+"""`solve`: checks the arguments, supervises the solver, and audits its answer."""
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from time import perf_counter
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from brickwork.engines import engine_for, run_engine
+from brickwork.diagnosis import Diagnosis
 from brickwork.formats.dec import read_dec
-from brickwork.highs.run import HighsAnswer
-from brickwork.highs.whole import solve_with_highs
-from brickwork.model.arrays import Floats, Ints
+from brickwork.model.arrays import Ints
 from brickwork.model.derived import minimizing, relaxed
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
-from brickwork.model.result import Result, Structure
+from brickwork.model.result import Result, Status, Structure
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.model.stochastic import StochasticProgram
+from brickwork.model.warning import warn
+from brickwork.racing import solve_aside, solver_for
 from brickwork.search.audit import Audit
-from brickwork.search.race import Race, Side
+from brickwork.search.completion import complete
 from brickwork.search.settings import Settings
-from brickwork.search.start import checked_start
-from brickwork.search.state import Search
+from brickwork.search.start import Start, start_of
 from brickwork.search.supervision import new_search, supervise
-from brickwork.structure.choice import find_structure
-from brickwork.structure.detection import Decomposition
 
-# The engine is alone for some hundred passes over the nonzeros. HiGHS takes longer than that on all but
-# trivial programs, and what the engine proves meanwhile costs no second process.
-LEAST_HEAD_START = 0.04
-HEAD_START_PER_NONZERO = 2e-6
-CLUSTER_HEAD_START = 5.0  # for the workers to take in their shards
-MOST_HEAD_START = 1 / 4  # of the time limit
+# Completing a start gets this share of the time limit, and no more than these seconds.
+COMPLETION_SHARE, COMPLETION_SECONDS = 1 / 4, 10.0
 
 
 def solve(
@@ -43,6 +38,9 @@ def solve(
     threads: int | None = None,
     method: str = "auto",
     *,
+    abs_gap: float | None = None,
+    duals: bool = False,
+    explain: bool = False,
     relax: bool = False,
     start: ArrayLike | Mapping[str, float] | None = None,
     dec: str | os.PathLike[str] | None = None,
@@ -67,10 +65,17 @@ def solve(
         `"auto"` races the engine for the structure that it finds against HiGHS. `"blocks"` runs that engine
         alone, which is repeatable, and `"highs"` runs HiGHS alone.
         `"proximity"`, `"enumeration"` and `"parametric"` run the thesis's algorithms as published.
+    abs_gap
+        Stop also when objective and bound are within this distance.
+    duals
+        Fill the result's `row_duals` and `reduced_costs`.
+    explain
+        Fill its `conflict` if the program is infeasible, and its `ray` if it is unbounded.
     relax
-        Solve the linear relaxation.
+        Solve the linear relaxation, which has no ordered sets and no rows of indicators.
     start
-        A feasible solution: an array, or values by column name, where missing columns are 0.
+        A feasible solution, or a part of one, which is completed. It is an array with NaN for missing
+        values, or values by column name. Columns that are not named are 0 if that is feasible.
     dec
         A `.dec` file that names the blocks, instead of detecting them.
     seed
@@ -105,6 +110,9 @@ def solve(
         raise InputError(f"dec must be the path of a .dec file, not {type(dec).__name__}")
     settings = Settings(
         gap=gap,
+        abs_gap=abs_gap,
+        duals=bool(duals),
+        explain=bool(explain),
         time_limit=time_limit,
         threads=threads,
         method=method,
@@ -119,7 +127,7 @@ def solve_model(
     program: Program | StochasticProgram,
     settings: Settings,
     relax: bool,
-    start: ArrayLike | Mapping[str, float] | None,
+    start: Start | ArrayLike | Mapping[str, float] | None,
     dec: str | os.PathLike[str] | None,
 ) -> Result:
     """`solve`, with settings that are already checked."""
@@ -131,8 +139,8 @@ def solve_model(
     if relax:
         program = relaxed(program)
     row_blocks = None if dec is None else read_dec(dec, program)
-    x = None if start is None else checked_start(program, start)
-    return Job(program, settings, row_blocks, x, tree, began).run()
+    given = None if start is None else start_of(program, start)
+    return Job(program, settings, row_blocks, given, tree, began).run()
 
 
 class Job:
@@ -143,66 +151,48 @@ class Job:
         program: Program,
         settings: Settings,
         row_blocks: Ints | None = None,
-        start: Floats | None = None,
+        start: Start | None = None,
         tree: ScenarioTree | None = None,
         began: float | None = None,
     ) -> None:
         self.began = began or perf_counter()
-        self.settings = settings
-        self.row_blocks = row_blocks
-        self.tree = tree
-        self.structure = tree.summary if tree else Structure("none", 1, 0)
-        self.highs_answer: HighsAnswer | None = None
+        self.settings, self.start = settings, start
         self.search = new_search(minimizing(program), settings, self.began, -1.0 if program.maximize else 1.0)
         self.audit = Audit(program, self.search)
-        self.race = Race(self.audit)
-        self.search.log.watched = self.race.claims
-        if tree:
-            self.audit.first_stage = tree.first_stage
-        if start is not None:
-            self.audit.begin_with(start)
+        self.solver = solver_for(self.audit, settings, row_blocks, tree)
+        self.search.log.watched = self.solver.claims
 
     def run(self) -> Result:
         self.search.log.model(self.audit.program)
-        unfinished = supervise(self._work, self.search, self.settings.progress)
-        self.race.conclude()
-        result = self.audit.result(self.structure, unfinished, self.began)
+        unfinished = self._take_start(self.start) if self.start else None
+        if unfinished != Status.INTERRUPTED:
+            unfinished = supervise(self.solver.run, self.search, self.settings.progress)
+        self.solver.conclude()
+        found, diagnosis = self.solver.found, Diagnosis(self.audit, self.solver, self.settings)
+        if isinstance(found, ScenarioTree):
+            self.audit.first_stage = found.first_stage[found.first_stage < len(self.audit.program.cost)]
+        duals = diagnosis.duals() if self.settings.duals and unfinished != Status.INTERRUPTED else None
+        structure = found.summary if found else Structure("none", 1, 0)
+        result = diagnosis.explained(self.audit.result(structure, unfinished, self.began))
+        result = replace(result, seconds=perf_counter() - self.began, _duals=duals)
         self.search.log.outcome(result)
         return result
 
-    def _work(self) -> None:
-        method, found = (
-            self.settings.method,
-            None if self.settings.method == "highs" else self._find_structure(),
-        )
-        self.search.check()
-        engine, highs = None, Side("HiGHS", partial(self._run_highs, found), self.audit)
-        if method not in ("auto", "blocks", "highs"):
-            from brickwork.theory.methods import solve_as_published
-
-            engine = Side(method, partial(solve_as_published, method), self.audit)
-        elif found and (name := engine_for(found)):
-            engine = Side(f"the {name} engine", partial(run_engine, found, self.settings), self.audit)
-        self.race.run(engine, highs if method == "auto" or not engine else None, self._head_start())
-
-    def _head_start(self) -> float:
-        seconds = LEAST_HEAD_START + HEAD_START_PER_NONZERO * self.search.program.matrix.nnz
-        seconds += CLUSTER_HEAD_START * (self.settings.client is not None)
-        return min(seconds, MOST_HEAD_START * self.settings.seconds) - (perf_counter() - self.began)
-
-    def _find_structure(self) -> Decomposition | ScenarioTree:
-        found = find_structure(self.search.program, self.row_blocks, self.tree, self.search.log.note)
-        self.structure = found.summary
-        if isinstance(found, ScenarioTree):
-            self.audit.first_stage = found.first_stage
-        return found
-
-    def _run_highs(self, found: Decomposition | ScenarioTree | None, search: Search) -> None:
-        settings = self.settings
-        self.highs_answer = answer = solve_with_highs(
-            search, node_limit=settings.node_limit, presolve=settings.presolve, options=settings.highs_options
-        )
-        if isinstance(found, Decomposition) and answer.row_prices is not None:
-            search.prices = {row: float(answer.row_prices[row]) for row in found.linking_rows.tolist()}
-        if answer.limited and not (search.stopped or search.done):
-            self.search.workers.stop()  # a limit of the caller's on HiGHS's nodes ends the whole solve
+    def _take_start(self, start: Start) -> Status | None:
+        """Returns how the completion ended, if there was one."""
+        x, fault = start.filled(self.audit.program)
+        missing = int(np.isnan(start.values).sum())
+        if not fault:
+            self.audit.begin_with(x)
+        if missing == len(x) or (not fault and (start.omits_zeros or not missing)):
+            return None
+        rest = self.search.aside(min(COMPLETION_SHARE * self.settings.seconds, COMPLETION_SECONDS))
+        ending = supervise(partial(complete, start, rest, partial(solve_aside, self.settings)), rest)
+        if (completed := rest.solution()) is not None:
+            self.audit.begin_with(completed)
+        elif fault and rest.bound == np.inf:
+            others = ", with 0 for the columns that it leaves out; no other values do better" * bool(missing)
+            start.on_failure(f"the start is not feasible: {fault}{others}")
+        elif fault and ending != Status.INTERRUPTED:
+            warn("the start is not used, because it could not be completed in time")
+        return ending

@@ -25,8 +25,8 @@ from tests.formats.models import by_name
 HANG_SECONDS = 30
 
 FILES = {
-    "m.mps": [samples.MPS],
-    "m.lp": [samples.LP],
+    "m.mps": [samples.MPS, samples.MPS_WITH_SETS],
+    "m.lp": [samples.LP, samples.LP_WITH_SETS],
     "m.dec": [samples.DEC],
     "m.sol": [samples.SOLUTION, samples.HIGHS_SOLUTION],
     "m.cor": [samples.CORE],

@@ -178,3 +178,61 @@ need 1
 up 2
 down 0
 """
+
+LP_WITH_SETS = """\
+Maximize
+ gain: 5 a + 4 b + 3 c + on
+Subject To
+ top: a + b + c <= 9
+ off: on = 0 -> a + c >= 2
+ tie: on = 1 -> a - b = 1
+Bounds
+ a <= 3
+ b <= 3
+ c <= 3
+Binaries
+ on
+SOS
+ one: S1:: a:1 b:2
+ two: S2:: a:1 c:3 b:2
+End
+"""
+
+MPS_WITH_SETS = """\
+NAME
+OBJSENSE
+    MAX
+ROWS
+ N  gain
+ L  top
+ G  off
+ E  tie
+COLUMNS
+    a  gain  5  top  1
+    a  off  1  tie  1
+    b  gain  4  top  1
+    b  tie  -1
+    c  gain  3  top  1
+    c  off  1
+    on  gain  1
+RHS
+    rhs  top  9  off  2
+    rhs  tie  1
+BOUNDS
+ UP bnd  a  3
+ UP bnd  b  3
+ UP bnd  c  3
+ BV bnd  on
+SOS
+ S1 one
+    a  1
+    b  2
+ S2 two
+    a  1
+    c  3
+    b  2
+INDICATORS
+ IF off  on  0
+ IF tie  on  1
+ENDATA
+"""

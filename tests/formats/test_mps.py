@@ -135,8 +135,6 @@ def test_bound_types(saved, bounds, expected):
         ),
         ("ENDATA", "QUADOBJ\n y y 1\nENDATA", ":31: quadratic terms are not supported"),
         ("ENDATA", "QCMATRIX cap\n y y 1\nENDATA", ":31: quadratic terms are not supported"),
-        ("ENDATA", "SOS\n S1 SOS s 1\n y 1\nENDATA", ":31: SOS constraints are not supported"),
-        ("ENDATA", "INDICATORS\n IF cap pick 1\nENDATA", ":31: indicator constraints are not supported"),
         ("ENDATA", "ENDATA\nNAME two\nQMATRIX\n y y 1", ":33: the section 'QMATRIX' comes after ENDATA"),
         ("ENDATA", "SCENARIOS 2\n NAME 0\nENDATA", ":31: Gurobi's multiple scenarios are not supported"),
         (" N  gain", " N  gain 1 1 1e-06 0", ":6: multiple objectives are not supported"),

@@ -3,7 +3,7 @@ import re
 from time import perf_counter
 
 import brickwork
-from brickwork import Program, solving
+from brickwork import Program, racing
 from brickwork.search.log import Log
 from brickwork.search.state import Search, Stalled
 from tests.conftest import ROOT
@@ -29,7 +29,7 @@ def test_the_logger_says_why_an_engine_stopped_and_is_silent_unless_asked(monkey
     def stalling(*_):
         raise Stalled("the prices run away")
 
-    monkeypatch.setattr(solving, "run_engine", stalling)
+    monkeypatch.setattr(racing, "run_engine", stalling)
     program = Program([-10, -13, -7], [[4, 6, 3]], row_upper=9, upper=1, integer=True)
     brickwork.solve(program)
     assert (caplog.text, *capsys.readouterr()) == ("", "", "")

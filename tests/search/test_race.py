@@ -11,7 +11,7 @@ import pytest
 
 import brickwork
 from benchmarks.workloads.programs import generate
-from brickwork import Program, solving
+from brickwork import Program, racing
 from brickwork.highs.whole import solve_with_highs
 from brickwork.search import race
 from brickwork.search.state import Stalled
@@ -74,9 +74,9 @@ def raced(monkeypatch):
             search.method = "n-fold"
             engine(search)
 
-        monkeypatch.setattr(solving, "LEAST_HEAD_START", 0.0)
-        monkeypatch.setattr(solving, "run_engine", as_engine)
-        monkeypatch.setattr(solving.Job, "_run_highs", as_highs)
+        monkeypatch.setattr(racing, "LEAST_HEAD_START", 0.0)
+        monkeypatch.setattr(racing, "run_engine", as_engine)
+        monkeypatch.setattr(racing.Contest, "_run_highs", as_highs)
         threads = set(threading.enumerate())
         result = brickwork.solve(KNAPSACK, **options)
         assert set(threading.enumerate()) <= threads

@@ -1,24 +1,38 @@
 """The solver for CVXPY: `problem.solve(solver=Brickwork())`."""
 
 import sys
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from cvxpy import settings as keys
 from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
+from brickwork.adapters.cvxpy_model import CvxpyModel
 from brickwork.adapters.plug_in import solve_arguments, solve_for_layer
+from brickwork.adapters.plug_in import warm_start as hint
+from brickwork.model.arrays import Floats
+from brickwork.model.derived import elastic
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status
+from brickwork.search.start import Start
 
 __all__ = ["Brickwork"]
 
 _PROVED = {Status.OPTIMAL: keys.OPTIMAL, Status.INFEASIBLE: keys.INFEASIBLE, Status.UNBOUNDED: keys.UNBOUNDED}
+_VALUES = "init_value"
+
+
+@dataclass(frozen=True, eq=False)
+class _Answer:
+    result: Result
+    multipliers: Floats | None  # of CVXPY's rows, with its signs
 
 
 class Brickwork(ConicSolver):
-    """Takes `time_limit`, `gap` or `mip_rel_gap`, `threads`, `seed` and `method`.
+    """Takes `time_limit`, `mip_rel_gap`, `mip_abs_gap`, `threads`, `seed`, `method`, `duals` and `explain`.
 
     All but `method`, which CVXPY keeps for itself, may go to `problem.solve` instead.
     `problem.solver_stats.extra_stats` is the `Result`, for the minimisation that CVXPY hands over.
@@ -46,60 +60,52 @@ class Brickwork(ConicSolver):
         data[keys.BOOL_IDX] = [int(index[0]) for index in problem.x.boolean_idx]
         data[keys.INT_IDX] = [int(index[0]) for index in problem.x.integer_idx]
         data[keys.OFFSET] = inverse[keys.OFFSET]  # the relative gap depends on it
+        data[_VALUES] = utilities.stack_vals(problem.variables, np.nan)
         return data, inverse
 
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
-    ) -> Result:
+    ) -> _Answer:
         options = dict(solver_opts)
         options.pop("use_quad_obj", None)  # addressed to CVXPY itself
         arguments = solve_arguments(self.arguments, options.pop("highs_options", {}), options)
-        program, cache = _program(data), {} if solver_cache is None else solver_cache
-        earlier = cache.get(self.name()) if warm_start else None
-        guess = earlier if earlier is not None and earlier.shape == program.cost.shape else None
-        result = solve_for_layer(program, arguments, [sys.stdout] * bool(verbose), guess)
+        model, cache = CvxpyModel(data), {} if solver_cache is None else solver_cache
+        start = _start(model.program, data[_VALUES], cache.get(self.name())) if warm_start else None
+        result = solve_for_layer(model.program, arguments, [sys.stdout] * bool(verbose), start, duals=False)
         cache[self.name()] = result.x
         if verbose:
             print(result)
-        return result
+        if duals := result._duals:
+            return _Answer(result, model.multipliers(duals.of_rows, duals.of_columns))
+        refutable = result.status == Status.INFEASIBLE and not model.program.integer.any()
+        wanted = refutable and arguments.get("duals", True)
+        return _Answer(result, _certificate(model.stated, arguments, result.seconds) if wanted else None)
 
-    def invert(self, solution: Result, inverse_data: Any) -> Any:
-        stats = {keys.SOLVE_TIME: solution.seconds, keys.EXTRA_STATS: solution}
-        status = _PROVED.get(solution.status, keys.USER_LIMIT)
-        if solution.x is not None:
-            return Solution(status, solution.objective, {inverse_data[self.VAR_ID]: solution.x}, {}, stats)
+    def invert(self, solution: _Answer, inverse_data: Any) -> Any:
+        result, duals = solution.result, {}
+        stats = {keys.SOLVE_TIME: result.seconds, keys.EXTRA_STATS: result}
+        if solution.multipliers is not None:
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            duals = utilities.get_dual_values(solution.multipliers, utilities.extract_dual_value, constraints)
+        status = _PROVED.get(result.status, keys.USER_LIMIT)
+        if result.x is not None:
+            return Solution(status, result.objective, {inverse_data[self.VAR_ID]: result.x}, duals, stats)
         # To CVXPY, a limit implies a solution. Without one, the only truthful status is an error.
-        return failure_solution(keys.SOLVER_ERROR if status == keys.USER_LIMIT else status, stats)
+        return failure_solution(keys.SOLVER_ERROR if status == keys.USER_LIMIT else status, stats, duals)
 
 
-def _program(data: Any) -> Program:
-    """CVXPY hands over `A @ x <= b`, whose first rows are equations."""
-    columns, binary = len(data[keys.C]), data[keys.BOOL_IDX]
-    lower, upper = (
-        np.full(columns, default) if data.get(key) is None else np.array(data[key], np.float64)
-        for key, default in ((keys.LOWER_BOUNDS, -np.inf), (keys.UPPER_BOUNDS, np.inf))
-    )
-    lower[binary], upper[binary] = np.maximum(lower[binary], 0), np.minimum(upper[binary], 1)
-    integer = np.zeros(columns, bool)
-    integer[binary + data[keys.INT_IDX]] = True
-    limits = data[keys.B]
-    row_lower = np.where(np.arange(len(limits)) < data[keys.DIMS].zero, limits, -np.inf)
-    offset = data[keys.OFFSET]
-    return _with_bounds(
-        Program(data[keys.C], data[keys.A], row_lower, limits, lower, upper, integer, offset=offset)
-    )
+def _start(program: Program, values: Floats, earlier: Floats | None) -> Start | None:
+    """CVXPY warm-starts by default, so only values that are not left from the last solve earn a warning."""
+    given = ~np.isnan(values)
+    if earlier is not None and earlier.shape == values.shape and np.allclose(values[given], earlier[given]):
+        return hint(earlier, lambda _: None)
+    if not program.integer.any():  # completing a start would be the whole work
+        return hint(values, lambda _: None) if given.all() else None
+    return hint(values)
 
 
-def _with_bounds(program: Program) -> Program:
-    """Constraints such as `x >= 0` arrive as rows. Make them the bounds that they are."""
-    matrix = program.matrix
-    rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
-    rows = rows[np.abs(matrix.data[matrix.indptr[rows]]) == 1]
-    columns, positive = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]] > 0
-    lower, upper = program.lower.copy(), program.upper.copy()
-    np.maximum.at(lower, columns, np.where(positive, program.row_lower[rows], -program.row_upper[rows]))
-    np.minimum.at(upper, columns, np.where(positive, program.row_upper[rows], -program.row_lower[rows]))
-    kept = np.ones(len(program.row_lower), bool)
-    kept[rows] = False
-    sides = program.row_lower[kept], program.row_upper[kept]
-    return Program(program.cost, matrix[kept], *sides, lower, upper, program.integer, offset=program.offset)
+def _certificate(program: Program, arguments: dict[str, Any], spent: float) -> Floats | None:
+    """Farkas's multipliers, which CVXPY gives as the duals of an infeasible linear program."""
+    limit = {"time_limit": max(arguments["time_limit"] - spent, 0)} if "time_limit" in arguments else {}
+    duals = solve_for_layer(elastic(program), arguments | limit, [], None, duals=True)._duals
+    return 0.0 - duals.of_rows if duals else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import pulp
 
-from brickwork.adapters.plug_in import solve_arguments, solve_for_layer
+from brickwork.adapters.plug_in import layer_duals, solve_arguments, solve_for_layer, warm_start
 from brickwork.adapters.pulp_model import PULP_4, PulpModel
 from brickwork.model.result import Result, Status
 
@@ -23,7 +23,7 @@ _STOPS = {
 
 
 class Brickwork(pulp.LpSolver):
-    """Takes the arguments of `pulp.HiGHS`, and `warmStart`, `method` and `seed`.
+    """Takes the arguments of `pulp.HiGHS`, and `warmStart`, `method`, `seed`, `duals` and `explain`.
 
     It is silent unless `msg` is true. After a solve, `result` holds the bound, the gap and the method.
     """
@@ -63,15 +63,16 @@ class Brickwork(pulp.LpSolver):
 
     def _solve(self, lp: pulp.LpProblem) -> Result:
         model, options = PulpModel(lp, self.mip), dict(self.optionsDict)
-        options.pop("gapAbs", None)
-        own = {"gap": options.pop("gapRel", None), "time_limit": self.timeLimit}
-        guess = model.guess() if options.pop("warmStart", False) else None
-        self.result = result = solve_for_layer(
-            model.program, solve_arguments(own, options), [sys.stdout] * bool(self.msg), guess
+        gaps = {"gap": options.pop("gapRel", None), "abs_gap": options.pop("gapAbs", None)}
+        start = (
+            warm_start([each.varValue for each in model.variables]) if options.pop("warmStart", 0) else None
         )
+        arguments = solve_arguments(gaps, {"time_limit": self.timeLimit}, options)
+        log = [sys.stdout] * bool(self.msg)
+        self.result = result = solve_for_layer(model.program, arguments, log, start, duals=True)
         if self.msg:
             print(result)
-        model.load(result)
+        model.load(result, *layer_duals(model.program, result, arguments))
         return result
 
 
@@ -87,3 +88,7 @@ def _assign_status(lp: pulp.LpProblem, result: Result) -> int:
     status, solution_status = proved.get(result.status, unsolved if result.x is None else unproved)
     lp.assignStatus(status, solution_status)
     return int(status)
+
+
+# So that `pulp.getSolver("Brickwork")` works, and with it solvers that are stored as JSON.
+pulp.apis._all_solvers.append(Brickwork)

@@ -63,7 +63,8 @@ def milp(
         A `LinearConstraint`, its arguments, or a sequence of either.
     options
         `disp`, `presolve`, `time_limit`, `node_limit` and `mip_rel_gap` (default 1e-4). Others go to HiGHS,
-        with a warning. They, `presolve` and `node_limit` steer only HiGHS's side of the race.
+        with a warning. They, `presolve` and `node_limit` steer only HiGHS's side of the race, except that
+        `mip_abs_gap` ends both.
 
     Returns
     -------
@@ -93,7 +94,8 @@ def milp(
     result = job.run()
     if settings.log:
         print(result)
-    return _as_scipy(result, job.highs_answer.nodes if job.highs_answer else 0, settings, bool(kinds.any()))
+    answer = job.solver.highs_answer
+    return _as_scipy(result, answer.nodes if answer else 0, settings, bool(kinds.any()))
 
 
 def _check_sizes(name: str, given: Any, depth: int = 2) -> None:
@@ -196,12 +198,13 @@ def _settings(options: Mapping[str, Any], is_mip: bool) -> Settings:
     gap = min(usable.get("mip_rel_gap", SCIPY_GAP), INFINITE)
     return Settings(
         gap=gap if is_mip else 0.0,
+        abs_gap=min(usable.get("mip_abs_gap", 0.0), INFINITE) if is_mip else None,
         time_limit=usable.get("time_limit"),
         threads=usable.get("threads") or None,
         log=[sys.stdout] * bool(usable.get("disp")),
         node_limit=usable.get("node_limit"),
         presolve=bool(usable.get("presolve", True)),
-        highs_options={name: value for name, value in usable.items() if name in unknown},
+        highs_options={name: value for name, value in usable.items() if name in unknown - {"mip_abs_gap"}},
     )
 
 

@@ -6,15 +6,13 @@ from time import perf_counter
 import numpy as np
 
 from brickwork.allocation.problem import Problem
+from brickwork.conflicts.quickxplain import needed
+from brickwork.diagnosis import LEAST_SECONDS, PROOFS_OF_TIME
 from brickwork.model.arrays import Ints
 from brickwork.model.summary import number
 from brickwork.model.tolerances import FEASIBILITY, ROUNDING
 from brickwork.search.settings import Settings
 from brickwork.solving import Job
-
-# The search for a small conflict gets this many times the time of the proof, and at least the seconds below.
-PROOFS_OF_TIME = 10
-LEAST_SECONDS = 10.0
 
 
 def conflicting_limits(problem: Problem, settings: Settings, proof_seconds: float) -> tuple[str, ...]:
@@ -24,7 +22,7 @@ def conflicting_limits(problem: Problem, settings: Settings, proof_seconds: floa
     seconds = min(max(PROOFS_OF_TIME * proof_seconds, LEAST_SECONDS), settings.seconds - proof_seconds)
     sides = np.flatnonzero(np.isfinite(np.concatenate(problem.limits)))
     narrowing = _Narrowing(problem, settings, perf_counter() + seconds)
-    return tuple(_stated(problem, side) for side in np.sort(narrowing.needed(sides[:0], sides)).tolist())
+    return tuple(_stated(problem, side) for side in np.sort(narrowing.needed(sides)).tolist())
 
 
 def _stated(problem: Problem, side: int) -> str:
@@ -45,24 +43,13 @@ def _out_of_reach(problem: Problem) -> str:
 
 
 class _Narrowing:
-    """Junker's QuickXplain. A test without a proof counts as feasible, which only keeps more limits."""
+    """A test without a proof counts as feasible, which only keeps more limits."""
 
     def __init__(self, problem: Problem, settings: Settings, deadline: float) -> None:
         self.problem, self.settings, self.deadline = problem, settings, deadline
 
-    def needed(self, kept: Ints, sides: Ints) -> Ints:
-        """Those of `sides` that must join `kept` for a conflict, given that all of them make one."""
-        if len(sides) <= 1 or perf_counter() >= self.deadline:
-            return sides
-        first, second = np.array_split(sides, 2)
-        with_first = np.concatenate([kept, first])
-        if self._infeasible(with_first):
-            return self.needed(kept, first)
-        second = self.needed(with_first, second)
-        with_second = np.concatenate([kept, second])
-        if self._infeasible(with_second):
-            return second
-        return np.concatenate([self.needed(with_second, first), second])
+    def needed(self, sides: Ints) -> Ints:
+        return needed(sides, self._infeasible, lambda: perf_counter() >= self.deadline)
 
     def _infeasible(self, sides: Ints) -> bool:
         if (seconds := self.deadline - perf_counter()) <= 0:

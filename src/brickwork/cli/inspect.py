@@ -50,7 +50,8 @@ def _write_dec(path: str, inspection: "Inspection") -> None:
     if inspection.structure.kind == "none":
         click.echo(f"There are no blocks, so {path} was not written.", err=True)
     else:
-        write_dec(path, inspection.program, inspection.ordering.row_blocks)
+        stated = inspection.stated
+        write_dec(path, stated, inspection.ordering.row_blocks[: len(stated.row_lower)])
 
 
 def _plot(path: str, inspection: "Inspection") -> None:

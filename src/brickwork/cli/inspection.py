@@ -11,6 +11,7 @@ from brickwork.model.program import Program
 from brickwork.model.result import Structure
 from brickwork.model.stochastic import StochasticProgram, flat
 from brickwork.model.summary import aligned, counted
+from brickwork.reformulation.reformulation import Reformulation
 from brickwork.structure.choice import find_structure
 from brickwork.structure.detection import LINKING, Decomposition
 from brickwork.structure.ordering import Ordering, ordering_of
@@ -43,31 +44,42 @@ _ENGINES = {
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    program: Program
+    stated: Program
+    program: Program  # with its ordered sets and indicators as rows
     structure: Structure
     ordering: Ordering
     reason: str  # why no engine applies
     primal: Forest
     dual: Forest
+    branching: str  # why the rows do not say all
 
     @classmethod
     def of(cls, model: Program | StochasticProgram, row_blocks: Ints | None) -> Self:
-        program = flat(model)
+        stated = program = flat(model)
+        branching = ""
+        if stated.sos or stated.indicators:
+            restated = Reformulation.of(stated)
+            program, branching = restated.program, restated.remark
+            row_blocks = None if row_blocks is None else restated.row_blocks(row_blocks)
         found = find_structure(
             program, row_blocks, model.tree if isinstance(model, StochasticProgram) else None
         )
         reason = found.reason if isinstance(found, Decomposition) else ""
         forests = primal_forest(program.matrix), dual_forest(program.matrix)
-        return cls(program, found.summary, ordering_of(program.matrix, found), reason, *forests)
+        return cls(
+            stated, program, found.summary, ordering_of(program.matrix, found), reason, *forests, branching
+        )
 
     def fields(self) -> dict[str, object]:
-        rows, columns = self.program.matrix.shape
+        rows, columns = self.stated.matrix.shape
         return {
             "sense": self._sense(),
             "rows": rows,
             "columns": columns,
-            "integer_columns": int(self.program.integer.sum()),
-            "nonzeros": self.program.matrix.nnz,
+            "integer_columns": int(self.stated.integer.sum()),
+            "nonzeros": self.stated.matrix.nnz,
+            "sos": len(self.stated.sos),
+            "indicators": len(self.stated.indicators),
             "structure": asdict(self.structure),
             "linking_names": self._linking_names(),
             "largest_block": dict(zip(("rows", "columns"), self._largest_block(), strict=True)),
@@ -81,15 +93,17 @@ class Inspection:
         }
 
     def paragraphs(self) -> list[str]:
-        program = self.program
+        program = self.stated
         rows, columns = program.matrix.shape
         lines = [
             ("sense", self._sense()),
             ("rows", f"{rows:,}"),
             ("columns", f"{columns:,} ({program.integer.sum():,} integer)"),
             ("nonzeros", f"{program.matrix.nnz:,}"),
-            ("structure", str(self.structure)),
         ]
+        disjunctions = ("ordered sets", len(program.sos)), ("indicators", len(program.indicators))
+        lines += [(label, f"{count:,}") for label, count in disjunctions if count]
+        lines.append(("structure", str(self.structure)))
         if names := self._linking_names():
             more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
             lines.append(("linking", ", ".join(names[:MOST_NAMED]) + more))
@@ -122,6 +136,12 @@ class Inspection:
         return {"p": p, "q": q} if q and p + q <= STOCHASTIC_SHARE * len(self.program.cost) else None
 
     def _explanation(self) -> str:
+        if self.stated is self.program:
+            return self._engine_at_work()
+        but = f", but {self.branching}" if self.branching else ""
+        return f"The ordered sets and indicators become rows{but}. {self._engine_at_work()}"
+
+    def _engine_at_work(self) -> str:
         if self.structure.kind not in _ENGINES:
             return (
                 f"HiGHS will solve this model. The n-fold engine does not apply, because {self.reason}. "

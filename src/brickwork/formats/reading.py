@@ -43,7 +43,7 @@ def read(path: FilePath) -> Program | StochasticProgram:
         return read_smps(path)
     if suffix == ".lp" or (suffix != ".mps" and _starts_like_lp(path)):
         return read_lp(path)
-    return read_mps(path).program
+    return read_mps(path, core=False).program
 
 
 def model_files(path: FilePath) -> list[Path]:

@@ -15,6 +15,7 @@ from brickwork.formats.words import Words, repeats
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
 from brickwork.model.stochastic import StochasticProgram, flat
+from brickwork.search.start import Start
 
 LINES_PER_WRITE = 1 << 16
 # HiGHS writes about 100 bytes before the values.
@@ -52,6 +53,17 @@ def _digits(value: float) -> bytes:
 
 def read_solution(path: FilePath, program: Program | StochasticProgram) -> tuple[Floats, float | None]:
     """The value of each column (0 where the file gives none), and the objective that the file claims."""
+    reader = _read(path, program)
+    return reader.x, reader.objective
+
+
+def read_start(path: FilePath, program: Program | StochasticProgram) -> Start:
+    """A file that states an objective is a whole solution. Any other may be a part of one."""
+    reader = _read(path, program)
+    return Start(np.where(reader.given | (reader.objective is not None), reader.x, np.nan), omits_zeros=True)
+
+
+def _read(path: FilePath, program: Program | StochasticProgram) -> "_SolutionReader":
     chunks = read_chunks(path)
     first = next(chunks)
     reader = _SolutionReader(flat(program))
@@ -60,7 +72,7 @@ def read_solution(path: FilePath, program: Program | StochasticProgram) -> tuple
     else:
         for chunk in chain([first], chunks):
             reader.read_miplib(split_lines(chunk))
-    return reader.x, reader.objective
+    return reader
 
 
 class _SolutionReader:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from brickwork.highs.call import Outcome, Reply, Request, call_here
-from brickwork.highs.divisibility import indivisible
 from brickwork.highs.few_points import best_point, worth_trying_all
 from brickwork.highs.instance import Options, lp_tolerances
 from brickwork.highs.process import call_in_child
@@ -16,6 +15,7 @@ from brickwork.highs.translation import translate
 from brickwork.model.arrays import Floats
 from brickwork.model.checker import check
 from brickwork.model.derived import with_integers_at, without_cost
+from brickwork.model.divisibility import indivisible
 from brickwork.model.program import Program
 from brickwork.model.tolerances import DEFAULT_GAP, HIGHS_NOISE, HIGHS_TIGHT
 from brickwork.search.rays import is_improving_ray, ray_program

@@ -9,7 +9,6 @@ from brickwork.highs.referee import highs_noise
 from brickwork.highs.run import HighsAnswer, run_highs
 from brickwork.model.arrays import Floats
 from brickwork.model.program import Program
-from brickwork.model.tolerances import ZERO_DISTANCE
 from brickwork.search.settings import usable_cores
 from brickwork.search.state import Search
 
@@ -80,7 +79,7 @@ def _run(
         program,
         search,
         relative_gap=GAP_SHARE * search.gap,
-        absolute_gap=GAP_SHARE * ZERO_DISTANCE,
+        absolute_gap=GAP_SHARE * search.absolute_gap,
         start=search.solution(),
         node_limit=nodes,
         presolve=presolve,

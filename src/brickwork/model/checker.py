@@ -18,7 +18,7 @@ MOST_NAMED = 10
 class Violation:
     """A value that is `amount` away from what its row, its column or the objective allows."""
 
-    kind: str  # value, bound, integrality, row or objective
+    kind: str  # value, bound, integrality, row, sos or objective
     name: str
     amount: float
     message: str
@@ -48,7 +48,7 @@ class _Misses:
 
 
 def check(program: Program, x: Floats, claimed: float | None = None) -> Verdict:
-    """Check `x` against bounds, integrality and rows, and its objective against `claimed` if that is given.
+    """Check `x` against all constraints as written, and its objective against `claimed` if that is given.
 
     Tolerances are absolute. Only the rounding error of the numbers involved is allowed on top of them.
     """
@@ -58,7 +58,7 @@ def check(program: Program, x: Floats, claimed: float | None = None) -> Verdict:
         terms = program.cost * x
         objective = float(terms.sum()) + program.offset
         found = [misses for misses in _find_misses(program, x) if len(misses.positions)]
-        named = [violation for misses in found for violation in _name_worst(program, misses)]
+        named = [violation for misses in found for violation in _name_worst(program, misses, x)]
         count = sum(len(misses.positions) for misses in found)
         if claimed is not None and claimed != objective and not _agree(claimed, objective, terms):
             message = f"the objective is {objective:.15g}, not {claimed:.15g} as stated"
@@ -85,8 +85,12 @@ def _find_misses(program: Program, x: Floats) -> Iterator[_Misses]:
         yield _missed_integers(columns, x[columns])
     activity = np.asarray(program.matrix @ x)
     within = (activity >= program.row_lower - FEASIBILITY) & (activity <= program.row_upper + FEASIBILITY)
-    if len(rows := np.flatnonzero(~(within & np.isfinite(activity)))):
+    within &= np.isfinite(activity)
+    within[program.indicators.idle_rows(x)] = True
+    if len(rows := np.flatnonzero(~within)):
         yield _missed_rows(program, rows, x)
+    if program.sos:
+        yield _missed_sets(program, x)
 
 
 def _missed_bounds(program: Program, columns: Ints, values: Floats) -> _Misses:
@@ -117,8 +121,36 @@ def _missed_rows(program: Program, rows: Ints, x: Floats) -> _Misses:
     return _Misses("row", rows[wrong], activity[wrong], amounts[wrong])
 
 
-def _name_worst(program: Program, misses: _Misses) -> Iterator[Violation]:
-    for index in np.argsort(-misses.amounts, kind="stable")[:MOST_NAMED]:
+def _missed_sets(program: Program, x: Floats) -> _Misses:
+    """A set is missed by the sum of what lies outside its best window."""
+    sets = program.sos
+    sizes = np.abs(x[sets.columns])
+    wrong = np.flatnonzero(sets.too_wide(sizes > FEASIBILITY))
+    amounts = sizes * sets.outside_best_window(x) if len(wrong) else sizes
+    totals = np.bincount(sets.owner, amounts, len(sets))[wrong].astype(np.float64)
+    return _Misses("sos", wrong, totals, totals)
+
+
+def _name_sets(program: Program, misses: _Misses, x: Floats) -> Iterator[Violation]:
+    sets = program.sos
+    ends = sets.starts[:-1] + np.array(sets.spans(np.abs(x[sets.columns]) > FEASIBILITY))
+    for index in _worst(misses):
+        position = int(misses.positions[index])
+        first, last = (program.column_names[column] for column in sets.columns[ends[:, position]].tolist())
+        rule = "only one column may be" if sets.widths[position] == 1 else "only two neighbours may be"
+        message = f"in set {sets.names[position]}, {first} and {last} are both nonzero, where {rule}"
+        yield Violation("sos", sets.names[position], float(misses.amounts[index]), message)
+
+
+def _worst(misses: _Misses) -> Ints:
+    return np.argsort(-misses.amounts, kind="stable")[:MOST_NAMED]
+
+
+def _name_worst(program: Program, misses: _Misses, x: Floats) -> Iterator[Violation]:
+    if misses.kind == "sos":
+        yield from _name_sets(program, misses, x)
+        return
+    for index in _worst(misses):
         position, value = int(misses.positions[index]), float(misses.values[index])
         noun, names = ("row", program.row_names) if misses.kind == "row" else ("column", program.column_names)
         message = f"{noun} {names[position]} is {value:.15g}, {_fault(program, misses.kind, position, value)}"

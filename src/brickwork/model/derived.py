@@ -1,9 +1,13 @@
 """Programs that are made from another: its relaxation, a part of it, or the same with some columns fixed."""
 
 import numpy as np
+from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.indicators import NO_INDICATORS
+from brickwork.model.ordered_sets import NO_SETS
 from brickwork.model.program import Program
+from brickwork.model.tolerances import FEASIBILITY
 
 
 def minimizing(program: Program) -> Program:
@@ -17,13 +21,58 @@ def without_cost(program: Program) -> Program:
 
 
 def relaxed(program: Program) -> Program:
-    return without_gaps(program)._with(integer=np.zeros_like(program.integer))
+    hull = without_gaps(without_disjunctions(program, program.indicators.rows))
+    return hull._with(integer=np.zeros_like(program.integer))
+
+
+def without_disjunctions(program: Program, idle_rows: Ints) -> Program:
+    """Without its ordered sets and `idle_rows`. Any other row of an indicator must always hold."""
+    if not (program.sos or program.indicators):
+        return program
+    lower, upper = program.row_lower.copy(), program.row_upper.copy()
+    lower[idle_rows], upper[idle_rows] = -np.inf, np.inf
+    return program._with(row_lower=lower, row_upper=upper, sos=NO_SETS, indicators=NO_INDICATORS)
 
 
 def with_integers_at(program: Program, x: Floats) -> Program:
     """The linear program that is left when the integer columns take their rounded values in `x`."""
     lower, upper = (np.where(program.integer, np.rint(x), side) for side in (program.lower, program.upper))
     return program._with(lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+
+
+def is_plain(program: Program) -> bool:
+    """Whether it has only rows, bounds and integrality."""
+    return not (program.sos or program.indicators or program.semicontinuous.any())
+
+
+def is_linear(program: Program) -> bool:
+    return is_plain(program) and not program.integer.any()
+
+
+def linear_at(program: Program, x: Floats) -> Program:
+    """The linear program that is left when every discrete choice is made as in the solution `x`."""
+    fixed = program.integer | (program.semicontinuous & (np.abs(x) <= FEASIBILITY))
+    fixed[program.sos.columns[program.sos.outside_best_window(x)]] = True
+    lower, upper = (np.where(fixed, x, side) for side in (program.lower, program.upper))
+    none = np.zeros_like(fixed)
+    plain = without_disjunctions(program, program.indicators.idle_rows(x))
+    return plain._with(lower=lower, upper=upper, integer=none, semicontinuous=none)
+
+
+def elastic(program: Program) -> Program:
+    """Minimises the sum by which a linear program's rows are missed. Its duals prove that infeasible."""
+    rows = len(program.row_lower)
+    unit = sparse.eye_array(rows, format="csc")
+    up, down = (unit[:, np.flatnonzero(np.isfinite(side))] for side in (program.row_lower, program.row_upper))
+    added = 0, up.shape[1] + down.shape[1]
+    return Program(
+        np.pad(np.zeros_like(program.cost), added, constant_values=1),
+        sparse.hstack([program.matrix, up, -down], format="csr"),
+        program.row_lower,
+        program.row_upper,
+        np.pad(program.lower, added),
+        np.pad(program.upper, added, constant_values=np.inf),
+    )
 
 
 def part_of(program: Program, rows: Ints, columns: Ints) -> Program:

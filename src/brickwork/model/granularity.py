@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from brickwork.model.arrays import Floats
+from brickwork.model.arrays import Flags, Floats
 from brickwork.model.tolerances import EXACT_INTEGERS, ROUNDING
 
 # Money and percentages have a few decimals. Numbers with more are treated as real.
@@ -20,7 +20,7 @@ def decimal_scale(values: Floats) -> float:
     """The least power of ten that makes all `values` integers, or 0 if there is none."""
     for decimals in range(MOST_DECIMALS + 1):
         scale = 10.0**decimals
-        if all(_whole(part, scale) for part in _slices(values)):
+        if all(whole_when_scaled(part, scale).all() for part in _slices(values)):
             return scale
     return 0.0
 
@@ -44,9 +44,9 @@ def _slices(values: Floats) -> Iterator[Floats]:
         yield values[start : start + SLICE]
 
 
-def _whole(values: Floats, scale: float) -> bool:
+def whole_when_scaled(values: Floats, scale: float) -> Flags:
     if scale == 1:
-        return bool((np.rint(values) == values).all() and np.abs(values).max(initial=0) < EXACT_INTEGERS)
+        return np.asarray((np.rint(values) == values) & (np.abs(values) < EXACT_INTEGERS))
     scaled = np.abs(values * scale)
     # Beyond 1e11, the allowed rounding error would let real numbers pass for decimals.
-    return bool((np.abs(scaled - np.rint(scaled)) <= ROUNDING / 4 * scaled).all() and scaled.max() < 1e11)
+    return np.asarray((np.abs(scaled - np.rint(scaled)) <= ROUNDING / 4 * scaled) & (scaled < 1e11))

@@ -15,12 +15,6 @@ def echelon_basis(vectors: list[list[int]]) -> dict[int, list[int]]:
     return basis
 
 
-def in_lattice(vectors: list[list[int]], target: list[int]) -> bool:
-    for place, vector in echelon_basis(vectors).items():
-        target = reduced(target, vector, place)
-    return not any(target)
-
-
 def reduced(vector: list[int], pivot: list[int], place: int) -> list[int]:
     times = vector[place] // pivot[place]
     return [entry - times * step for entry, step in zip(vector, pivot, strict=True)]

@@ -40,6 +40,37 @@ class PackedNames(LazyNames):
         return (self.text[a:b].decode() for a, b in zip(self.starts, self.starts[1:], strict=False))
 
 
+class ChosenNames(LazyNames):
+    """The names at some positions."""
+
+    def __init__(self, names: Sequence[str], chosen: Ints) -> None:
+        self.names = names
+        self.chosen = chosen
+
+    def __len__(self) -> int:
+        return len(self.chosen)
+
+    def spell(self, position: int) -> str:
+        return self.names[int(self.chosen[position])]
+
+
+class JoinedNames(LazyNames):
+    """Lists of names, one after the other."""
+
+    def __init__(self, *parts: Sequence[str]) -> None:
+        self.parts = parts
+
+    def __len__(self) -> int:
+        return sum(map(len, self.parts))
+
+    def spell(self, position: int) -> str:
+        for part in self.parts:
+            if position < len(part):
+                break
+            position -= len(part)
+        return part[position]
+
+
 class NumberedNames(LazyNames):
     """The names `x0`, `x1`, ... of a program that was given none."""
 

@@ -1,6 +1,6 @@
 """A mixed-integer linear program, checked and normalised once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -13,7 +13,10 @@ from brickwork.model.arrays import Flags, Floats, Matrix
 from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.exact_numbers import ExactNumbers, exact_numbers, lossless
+from brickwork.model.indicators import NO_INDICATORS, Indicators, indicators_of
 from brickwork.model.names import NumberedNames
+from brickwork.model.ordered_sets import NO_SETS, OrderedSets, StatedSet, ordered_sets
+from brickwork.model.places import Place, Places
 from brickwork.model.tolerances import INFINITE
 
 
@@ -39,6 +42,12 @@ class Program:
         Which columns may be 0 as well as within their bounds.
     column_names, row_names
         Names for reports and solution files. The defaults are `x0, x1, ...` and `r0, r1, ...`.
+    sos
+        Special ordered sets, as a list or by name. Each is a type and its columns in order, such as
+        `(2, ["a", "b", "c"])`. In type 1 one column may be nonzero, and in type 2 two neighbours may.
+    indicators
+        For some rows, a binary column and a value, such as `{"cap": ("on", 1)}`. The row need hold only
+        when the column has that value. Here and in `sos`, rows and columns go by name or by position.
 
     Arrays that already have the right type are shared, not copied, and are never changed. Fractions and
     large integers become floats, but `brickwork.theory` computes with them as they were given.
@@ -61,6 +70,8 @@ class Program:
     semicontinuous: Flags
     column_names: Sequence[str]
     row_names: Sequence[str]
+    sos: OrderedSets = NO_SETS
+    indicators: Indicators = NO_INDICATORS
     _exact: ClassVar[ExactNumbers | None] = None  # no field, so that `dataclasses.replace` works
 
     def __init__(
@@ -78,6 +89,8 @@ class Program:
         semicontinuous: ArrayLike = False,
         column_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
+        sos: Iterable[StatedSet] | Mapping[str, StatedSet] | OrderedSets | None = None,
+        indicators: Mapping[Place, tuple[Place, int]] | Indicators | None = None,
     ) -> None:
         cost, matrix, lower, upper = map(lossless, (cost, matrix, lower, upper))
         row_lower, row_upper = lossless(row_lower), lossless(row_upper)
@@ -100,6 +113,8 @@ class Program:
             column_names=_names("column_names", column_names, NumberedNames("x", columns)),
             row_names=_names("row_names", row_names, NumberedNames("r", rows)),
         )
+        if sos is not None or indicators is not None:
+            self._take_disjunctions(sos, indicators)
         limits = {"row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
         if exact := exact_numbers(self.maximize, cost=cost, matrix=matrix, offset=offset, **limits):
             vars(self).update(_exact=exact)
@@ -110,6 +125,14 @@ class Program:
             f"<Program: {'maximize' if self.maximize else 'minimize'} over {columns} "
             f"column{'s' * (columns != 1)} ({self.integer.sum()} integer) and {rows} row{'s' * (rows != 1)}>"
         )
+
+    def _take_disjunctions(self, sos: object, indicators: object) -> None:
+        columns = Places("column", self.column_names, "program")
+        found = indicators_of(indicators, Places("row", self.row_names, "program"), columns)
+        if (wrong := found.not_binary(self.integer, self.lower, self.upper)).any():
+            name = self.column_names[int(found.switches[wrong.argmax()])]
+            raise InputError(f"the column {name} of an indicator must be binary")
+        vars(self).update(sos=ordered_sets(sos, columns), indicators=found)
 
     def _with(self, **changes: object) -> Self:
         """A copy with some fields replaced by values that are already normalised."""

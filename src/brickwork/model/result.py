@@ -6,6 +6,8 @@ from enum import StrEnum
 from functools import cached_property
 
 from brickwork.model.arrays import Floats
+from brickwork.model.conflict import Conflict
+from brickwork.model.duals import Duals
 from brickwork.model.summary import aligned, counted, outcome_lines
 from brickwork.model.tolerances import ZERO_DISTANCE
 
@@ -67,6 +69,14 @@ class Result:
         For a stochastic program: the value of each column that is decided now, by name.
     column_names
         The name of each entry of `x`.
+    row_duals, reduced_costs
+        With `duals=True`, for every row and column by name, with the sign of `prices`. With integer
+        columns they are those of the linear program that is left when these are fixed at the solution.
+    conflict
+        For an infeasible program, with `explain=True` or crossed bounds: `rows` and `columns` whose limits
+        cannot all hold, and whether that is `irreducible`.
+    ray
+        For an unbounded program, with `explain=True`: the nonzeros of a direction that improves for ever.
     """
 
     status: Status
@@ -80,14 +90,33 @@ class Result:
     prices: Mapping[str, float]
     first_stage: Mapping[str, float] = field(default_factory=dict)
     column_names: Sequence[str] = ()
+    conflict: Conflict | None = None
+    ray: Mapping[str, float] = field(default_factory=dict)
+    _duals: Duals | None = None
 
     @cached_property
     def values(self) -> dict[str, float]:
         """The solution by column name. It is empty when there is no solution."""
         return {} if self.x is None else dict(zip(self.column_names, self.x.tolist(), strict=True))
 
+    @cached_property
+    def row_duals(self) -> dict[str, float]:
+        duals = self._duals
+        return dict(zip(duals.row_names, duals.of_rows.tolist(), strict=True)) if duals else {}
+
+    @cached_property
+    def reduced_costs(self) -> dict[str, float]:
+        duals = self._duals
+        return dict(zip(self.column_names, duals.of_columns.tolist(), strict=True)) if duals else {}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"ray": {}} | state)  # a result of the first release has none
+
     def __repr__(self) -> str:
-        return aligned([*outcome_lines(self), ("structure", str(self.structure))])
+        lines = [*outcome_lines(self), ("structure", str(self.structure))]
+        if conflict := self.conflict:
+            lines += [("conflict", str(conflict)), ("reason", conflict.reason)][: 1 + bool(conflict.reason)]
+        return aligned(lines)
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -1,6 +1,6 @@
 """A result in a few lines of text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 
@@ -45,6 +45,11 @@ def number(value: float | None) -> str:
     if value is None:
         return ""
     return f"{value + 0.0:.{16 if float(value).is_integer() else 12}g}"
+
+
+def some_of(names: Sequence[str], most: int = 10) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def counted(count: int, noun: str) -> str:

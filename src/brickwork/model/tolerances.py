@@ -68,5 +68,9 @@ LARGEST_SCALED_ENTRY = 1e9
 # A term that can never be larger than this is lost in a row's tolerance, even with thousands like it.
 NEGLIGIBLE_TERM = 1e-12
 
+# How far a reduced cost may have the wrong sign, and below what it is 0, relative to the sizes of its terms.
+DUAL_FEASIBILITY = 1e-8
+DUAL_NOISE = 1e-11
+
 # What a ray may miss a row by, and must improve the objective by, relative to the sum of the terms' sizes.
 RAY_SLACK = 1e-9

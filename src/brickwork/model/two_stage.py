@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
+from brickwork.model.places import Place, Places
 from brickwork.model.program import Program
 from brickwork.model.scenario_limits import check_tree_size, check_value_count
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
 from brickwork.model.tolerances import PROBABILITY_SLACK
 
-Place: TypeAlias = int | str
 Random: TypeAlias = "ArrayLike | Mapping[Place, ArrayLike] | None"
 
 
@@ -66,7 +66,9 @@ def two_stage(
     """
     if not isinstance(core, Program):
         raise InputError(f"core must be a Program, not {type(core).__name__}")
-    rows, columns = _Places("row", core.row_names), _Places("column", core.column_names)
+    if core.sos or core.indicators:
+        raise InputError("the core of a stochastic program cannot have SOS or indicator constraints")
+    rows, columns = Places("row", core.row_names), Places("column", core.column_names)
     column_stage = np.ones(len(core.cost), np.int32)
     column_stage[_first_columns(first_stage, columns)] = 0
     given = zip(Part, (cost, lower, upper, row_lower, row_upper, matrix), strict=True)
@@ -94,23 +96,7 @@ def two_stage(
     return StochasticProgram(core, row_stage, column_stage, parent, np.append(1.0, weights), changes)
 
 
-class _Places:
-    """Finds the core's rows, or its columns, by position or name."""
-
-    def __init__(self, noun: str, names: Sequence[str]) -> None:
-        self.noun = noun
-        self.count = len(names)
-        self.by_name = {name: position for position, name in enumerate(names)}
-
-    def find(self, place: object) -> int:
-        if isinstance(place, str) and place in self.by_name:
-            return self.by_name[place]
-        if isinstance(place, Integral) and not isinstance(place, bool) and 0 <= int(place) < self.count:
-            return int(place)
-        raise InputError(f"the core has no {self.noun} {place!r}")
-
-
-def _first_columns(first_stage: object, columns: _Places) -> list[int]:
+def _first_columns(first_stage: object, columns: Places) -> list[int]:
     if isinstance(first_stage, Integral) and 0 <= int(first_stage) <= columns.count:
         return list(range(int(first_stage)))
     if isinstance(first_stage, str) or not isinstance(first_stage, Sequence | np.ndarray):
@@ -121,7 +107,7 @@ def _first_columns(first_stage: object, columns: _Places) -> list[int]:
     return [columns.find(place) for place in first_stage]
 
 
-def _table(core: Program, part: Part, data: object, rows: _Places, columns: _Places) -> tuple[Ints, Floats]:
+def _table(core: Program, part: Part, data: object, rows: Places, columns: Places) -> tuple[Ints, Floats]:
     """The random positions of one part, and their values with one line for each scenario."""
     places = rows if part in (Part.ROW_LOWER, Part.ROW_UPPER) else columns
     if not isinstance(data, Mapping):
@@ -147,7 +133,7 @@ def _table(core: Program, part: Part, data: object, rows: _Places, columns: _Pla
     return np.array(found, np.int64), np.column_stack(series)
 
 
-def _headed(part: Part, table: object, places: _Places) -> Ints:
+def _headed(part: Part, table: object, places: Places) -> Ints:
     """The place of each column of a table: by its heading if it is a data frame with names, else in order."""
     headings = list(getattr(table, "columns", ()))
     if not any(isinstance(heading, str) for heading in headings):

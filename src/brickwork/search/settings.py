@@ -21,10 +21,13 @@ class Settings:
     """The last three settings concern HiGHS alone, and only `milp` offers them."""
 
     gap: float | None = None
+    abs_gap: float | None = None
     time_limit: float | None = None
     threads: int | None = None
     method: str = "auto"
     seed: int = 0
+    duals: bool = False
+    explain: bool = False
     progress: bool = False
     log: Sequence[TextIO] = ()  # beside the logger
     client: Any = None  # of a Dask cluster
@@ -33,8 +36,9 @@ class Settings:
     highs_options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.gap is not None and not (_not_negative(self.gap) and self.gap < math.inf):
-            raise InputError(f"the gap must be a finite number that is not negative, not {self.gap!r}")
+        for name, gap in (("gap", self.gap), ("absolute gap", self.abs_gap)):
+            if gap is not None and not (_not_negative(gap) and gap < math.inf):
+                raise InputError(f"the {name} must be a finite number that is not negative, not {gap!r}")
         if self.time_limit is not None and not _not_negative(self.time_limit):
             raise InputError(f"the time limit must be a number that is not negative, not {self.time_limit!r}")
         if self.threads is not None:

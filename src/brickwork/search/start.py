@@ -1,12 +1,14 @@
 """Takes in a solution that the user already has."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from brickwork.model.arrays import Floats
 from brickwork.model.checker import check
+from brickwork.model.claimed_size import check_claimed_size
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 
@@ -15,22 +17,44 @@ class InfeasibleStart(InputError):
     """The command line adds the name of the file that the start came from."""
 
 
-def checked_start(program: Program, start: ArrayLike | Mapping[str, float]) -> Floats:
-    """A feasible solution from an array, or from values by column name, where missing columns are 0."""
-    if isinstance(start, Mapping):
-        x = np.zeros_like(program.cost)
-        x[_columns(program, start)] = _numbers(list(start.values()), len(start))
-    else:
-        x = _numbers(start, len(program.cost))
-    verdict = check(program, x)
-    if verdict.accepted:
-        # A start that holds only by leaning on the integrality tolerance could undercut the true optimum.
-        x = np.where(program.integer, np.rint(x), x) + 0.0
+def refuse(message: str) -> None:
+    raise InfeasibleStart(message)
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A value for each column, or NaN where it is to be completed."""
+
+    values: Floats
+    omits_zeros: bool = False  # whether the missing values are 0, provided that this is feasible
+    on_failure: Callable[[str], None] = refuse
+
+    @property
+    def is_hint(self) -> bool:
+        return self.on_failure is not refuse
+
+    def filled(self, program: Program) -> tuple[Floats, str]:
+        """With 0 for each missing value, and what that breaks, if anything."""
+        x = np.where(np.isnan(self.values), 0.0, self.values)
         verdict = check(program, x)
-    if not verdict.accepted:
+        if verdict.accepted:
+            # A start that holds only by leaning on the integrality tolerance could undercut the true optimum.
+            x = np.where(program.integer, np.rint(x), x) + 0.0
+            verdict = check(program, x)
         others = f" (and {verdict.count - 1} more)" if verdict.count > 1 else ""
-        raise InfeasibleStart(f"the start is not feasible: {verdict.worst[0].message}{others}")
-    return x
+        return x, "" if verdict.accepted else verdict.worst[0].message + others
+
+
+def start_of(program: Program, given: Start | ArrayLike | Mapping[str, float]) -> Start:
+    """From an array, or from values by column name."""
+    if isinstance(given, Start):
+        return given
+    if not isinstance(given, Mapping):
+        check_claimed_size("the start", given)
+        return Start(_numbers(given, len(program.cost)))
+    values = np.full_like(program.cost, np.nan)
+    values[_columns(program, given)] = _numbers(list(given.values()), len(given))
+    return Start(values, omits_zeros=True)
 
 
 def _columns(program: Program, start: Mapping[str, float]) -> list[int]:

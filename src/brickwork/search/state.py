@@ -14,6 +14,9 @@ from brickwork.model.program import Program
 from brickwork.model.tolerances import DEFAULT_GAP, ROUNDING, SMALLEST_GAP, ZERO_DISTANCE
 from brickwork.search.log import Claim, Log
 
+# What a start's completion, the duals or an explanation get when the time limit leaves less.
+LEAST_ASIDE_SECONDS = 0.5
+
 
 class Stalled(Exception):
     """An engine can do no more for this program. The message says why."""
@@ -52,10 +55,16 @@ class Search:
         whole = self.step > 0 and self.step.is_integer()
         asked = gap if gap is not None else 0.0 if whole else DEFAULT_GAP
         self.gap = asked if whole else max(asked, SMALLEST_GAP)
+        self.absolute_gap = ZERO_DISTANCE
 
     def beside(self, program: Program) -> "Search":
         """A search of another program, which stops when this one does."""
         return Search(program, None, self.deadline, self.workers, self.seed)
+
+    def aside(self, seconds: float) -> "Search":
+        """A search of the same program for a task before or after this one, of up to `seconds`."""
+        deadline = perf_counter() + max(min(seconds, self.seconds_left), LEAST_ASIDE_SECONDS)
+        return Search(self.program, None, deadline, Workers(self.workers.threads), self.seed)
 
     def fresh(self) -> Self:
         """A search of the same program that knows nothing yet, and has threads of its own."""
@@ -109,7 +118,7 @@ class Search:
 
     def tolerance(self, value: float) -> float:
         """How far below a solution of this value the bound may stay."""
-        return max(self.gap * abs(value), ZERO_DISTANCE)
+        return max(self.gap * abs(value), self.absolute_gap)
 
     @property
     def target(self) -> float:

@@ -49,6 +49,7 @@ def new_search(program: Program, settings: Settings, began: float, scale: float)
     gap = None if settings.gap is None else float(settings.gap)
     workers, log = Workers(settings.thread_count), Log(settings.log, began, scale)
     search = Search(program, gap, began + settings.seconds, workers, int(settings.seed), log)
+    search.absolute_gap = max(search.absolute_gap, float(settings.abs_gap or 0))
     log.watched = search.claims
     return search
 

@@ -65,6 +65,8 @@ def admitted(program: Program, integer: bool, name: str, huge_bounds: bool = Tru
     if program.semicontinuous.any():
         column = program.column_names[int(program.semicontinuous.argmax())]
         raise InputError(f"{name} takes no semicontinuous columns, and {column} is one")
+    if program.sos or program.indicators:
+        raise InputError(f"{name} takes no SOS or indicator constraints")
     if integer and not program.integer.all():
         column = program.column_names[int(program.integer.argmin())]
         raise InputError(f"{name} takes only integer columns, and {column} is continuous")

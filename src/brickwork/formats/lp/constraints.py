@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from brickwork.formats.indicator_list import IndicatorList
 from brickwork.formats.lp.tokens import (
+    ARROW,
     AT_LEAST,
     AT_MOST,
     CONSTANT,
@@ -13,12 +15,14 @@ from brickwork.formats.lp.tokens import (
     HAS_SIGN,
     LABEL,
     OPENS_LINE,
+    OTHER,
     TERM,
     Tokens,
     is_relation,
 )
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import Pile
+from brickwork.formats.words import Words
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.tolerances import INFINITE
 
@@ -37,13 +41,20 @@ def constraint_ends(tokens: Tokens) -> Flags:
     """A constraint ends with a relation and a number, after which a line or a label starts."""
     ends: Flags = (tokens.kinds == CONSTANT) & is_relation(tokens.kinds_at(-1))
     ends[:-1] &= (tokens.marked(OPENS_LINE) | (tokens.kinds == LABEL))[1:]
+    ends &= tokens.kinds_at(1) != ARROW
     return ends
 
 
-class Constraints:
-    """Rows of the form `[label:] [number relation] sum relation number`."""
+def mark_arrows(tokens: Tokens, words: Words) -> None:
+    at = np.flatnonzero(tokens.kinds == OTHER)
+    tokens.kinds[at[words[at].keywords(["->"]) == 0]] = ARROW
 
-    def __init__(self) -> None:
+
+class Constraints:
+    """Rows of the form `[label:] [column = value ->] [number relation] sum relation number`."""
+
+    def __init__(self, indicators: IndicatorList) -> None:
+        self.indicators = indicators
         self.labels = NameIndex()
         self.lower, self.upper = Pile(np.float64), Pile(np.float64)
         self._labelled = Pile(np.bool_)
@@ -51,7 +62,7 @@ class Constraints:
 
     def read(self, tokens: Tokens) -> None:
         """Takes whole constraints."""
-        tokens = tokens.mended()
+        tokens = self._without_conditions(tokens.mended())
         kinds, ends = tokens.kinds, constraint_ends(tokens)
         starts = np.append(True, ends[:-1])
         firsts, lasts = np.flatnonzero(starts), np.flatnonzero(ends)
@@ -82,6 +93,23 @@ class Constraints:
         self._lengths.add(np.add.reduceat(entries, firsts, dtype=np.int64))
         self._columns.add(tokens.columns[entries])
         self._values.add(tokens.values[entries])
+
+    def _without_conditions(self, tokens: Tokens) -> Tokens:
+        """Takes `column = value ->` off the front of each indicator constraint."""
+        arrows = np.flatnonzero(tokens.kinds == ARROW)
+        if not len(arrows):
+            return tokens
+        switches, ends = np.maximum(arrows - 3, 0), constraint_ends(tokens)
+        tokens[arrows].refuse(tokens.kinds_at(-1)[arrows] == AT_MOST, "only -> is supported, not <->")
+        sound = (tokens.kinds_at(-3)[arrows] <= TERM) & (tokens.values[switches] == 1)
+        sound &= (tokens.kinds_at(-2)[arrows] == EQUAL) & (tokens.kinds_at(-1)[arrows] == CONSTANT)
+        sound &= np.append(True, ends | (tokens.kinds == LABEL))[switches]
+        sound &= tokens.kinds_at(1)[arrows] <= CONSTANT
+        tokens[arrows].refuse(~sound, "expected an indicator constraint such as on = 1 -> x + y <= 5")
+        rows = len(self._labelled) + np.cumsum(ends)[arrows]
+        self.indicators.add(rows, tokens.columns[switches], tokens.values[arrows - 1], tokens.lines[arrows])
+        tokens.marks[arrows + 1] = tokens.marks[switches]
+        return tokens[np.delete(np.arange(len(tokens)), (arrows[:, None] - np.arange(4)).ravel())]
 
     def _add_limits(self, relations: Ints, sides: Floats, other_sides: Floats, shift: Floats) -> None:
         below = np.where(np.isnan(other_sides), -np.inf, other_sides)

@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from brickwork.formats.decoding import FilePath, LineError, naming_file
+from brickwork.formats.indicator_list import IndicatorList
 from brickwork.formats.lp.bounds import Bounds, bound_ends, mark_free
-from brickwork.formats.lp.constraints import Constraints, constraint_ends, read_objective
+from brickwork.formats.lp.constraints import Constraints, constraint_ends, mark_arrows, read_objective
 from brickwork.formats.lp.dialect import refuse_lp_solve
 from brickwork.formats.lp.sections import OBJECTIVES, Piece, Section, read_pieces
+from brickwork.formats.lp.sets import Sets
 from brickwork.formats.lp.tokens import LABEL, NAME, TERM, Tokens, refuse_foreign
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import Pile
@@ -19,13 +21,12 @@ UNSUPPORTED = {
     Section.USER_CUTS: "user cuts",
     Section.GENERAL_CONSTRAINTS: "general constraints",
     Section.PIECEWISE: "piecewise-linear terms",
-    Section.SOS: "SOS constraints",
 }
 LISTS = (Section.INTEGERS, Section.BINARIES, Section.SEMICONTINUOUS)
 
 
 def read_lp(path: FilePath) -> Program:
-    reader = _LpReader()
+    reader = _LpReader(path)
     try:
         for piece in read_pieces(path, reader.columns):
             reader.read(piece)
@@ -58,12 +59,13 @@ class _Statements:
 
 
 class _LpReader:
-    def __init__(self) -> None:
+    def __init__(self, path: FilePath) -> None:
         self.columns = NameIndex()
         self.maximize = False
         self.cost: Floats = np.zeros(0)
         self.offset = 0.0
-        self.constraints, self.bounds = Constraints(), Bounds()
+        self.constraints, self.bounds = Constraints(IndicatorList(path)), Bounds()
+        self.sets = Sets(self.columns)
         self.listed = {section: Pile(np.int32) for section in LISTS}
         self.statements = _Statements(self._read_objective, None)
 
@@ -74,6 +76,11 @@ class _LpReader:
             return
         if section in UNSUPPORTED:
             raise piece.header.error(0, f"{UNSUPPORTED[section]} are not supported (section {{}})")
+        if section is Section.SOS:
+            self.sets.read(tokens, words)
+            return
+        if section in (Section.CONSTRAINTS, Section.LAZY_CONSTRAINTS):
+            mark_arrows(tokens, words)
         refuse_foreign(tokens, words)
         if section in LISTS:
             words.refuse(tokens.kinds != NAME, "expected only names of columns in this section, near {}")
@@ -109,6 +116,7 @@ class _LpReader:
         lower, upper = self.bounds.limits(count)
         np.maximum(lower, 0, out=lower, where=binary)
         np.minimum(upper, 1, out=upper, where=binary)
+        integer |= binary
         return Program(
             np.pad(self.cost, (0, count - len(self.cost))),
             self.constraints.matrix(count),
@@ -116,10 +124,12 @@ class _LpReader:
             self.constraints.upper.array(),
             lower,
             upper,
-            integer | binary,
+            integer,
             self.maximize,
             offset=self.offset,
             semicontinuous=semicontinuous,
             column_names=self.columns.names(),
             row_names=self.constraints.names(),
+            sos=self.sets.sets(),
+            indicators=self.constraints.indicators.indicators(self.columns, integer, lower, upper),
         )

@@ -11,14 +11,14 @@ from brickwork.formats.decoding import Chunk, FilePath, line_error
 from brickwork.formats.words import Words
 from brickwork.model.arrays import Flags, Floats, Ints
 
-# As in text_lp.cpp. Only the reader tells FREE from a name, and NOTHING lies beyond both ends.
-NAME, TERM, CONSTANT, SIGN, AT_MOST, AT_LEAST, EQUAL, LABEL, OTHER, FREE, NOTHING = range(11)
+# As in text_lp.cpp. Only the reader tells FREE and ARROW, and NOTHING lies beyond both ends.
+NAME, TERM, CONSTANT, SIGN, AT_MOST, AT_LEAST, EQUAL, LABEL, OTHER, FREE, ARROW, NOTHING = range(12)
 HAS_SIGN, OPENS_LINE = 1, 2
 
 UNEXPECTED = {
     **dict.fromkeys("[]^", "quadratic terms are not supported: unexpected {}"),
     "*": "unexpected {}: write 3 x for a multiple of x; quadratic terms are not supported",
-    "->": "indicator constraints are not supported: unexpected {}",
+    "->": "unexpected {}: an indicator constraint belongs under Subject To",
     ";": "unexpected {}: the LP format of lp_solve is not supported",
     ",": "unexpected {}: numbers take a decimal point and no separators",
 }

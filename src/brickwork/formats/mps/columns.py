@@ -6,6 +6,7 @@ from scipy import sparse
 from brickwork.formats.lines import Lines
 from brickwork.formats.mps.fields import pairs
 from brickwork.formats.mps.rows import OBJECTIVE, Rows
+from brickwork.formats.mps.sets import SET_MARKERS, Sets
 from brickwork.formats.name_index import NameIndex
 from brickwork.formats.pile import Pile
 from brickwork.formats.words import Words, repeats
@@ -18,25 +19,34 @@ SWITCHES = ["'INTEND'", "'INTORG'", '"INTEND"', '"INTORG"', "INTEND", "INTORG"]
 class Columns:
     """The costs and the matrix, column by column."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: Rows, sets: Sets) -> None:
         self.names = NameIndex()
         self.cost = Pile(np.float64)
         self.integer = Pile(np.bool_)
-        self._rows = rows
+        self._rows, self._sets = rows, sets
         self._starts, self._indices, self._values = Pile(np.int32), Pile(np.int32), Pile(np.float64)
         self._among_integers = False
         # Finds a repeated entry in a column that runs over several batches.
         self._last_column_of_row = np.full(len(rows.names), -1, np.int32)
 
     def read(self, lines: Lines) -> None:
+        last = lines.field(lines.counts - 1)
+        marks = np.flatnonzero((last.initials() == ord("'")) & (lines.counts > 2) & (lines.counts < 5))
+        marks = marks[last[marks].keywords(SET_MARKERS) >= 0]
+        if not len(marks):
+            self._read_entries(lines)
+            return
+        known = len(self.names)
+        openings = self._read_entries(lines[np.delete(np.arange(len(lines)), marks)])
+        self._sets.read_markers(lines[marks], known + np.searchsorted(openings, lines.margins[marks]))
+
+    def _read_entries(self, lines: Lines) -> Ints:
+        """Returns where in the text each new column's first line starts."""
         wrong = (lines.counts != 3) & (lines.counts != 5)
-        if wrong.any():
-            sets = lines[lines.counts > 2]
-            sets.refuse(sets.field(2).keywords(MARKERS[:1]) == 0, "SOS constraints are not supported: {}")
-            lines.refuse(wrong, "expected a column and one or two pairs of a row and a value, not {}")
+        lines.refuse(wrong, "expected a column and one or two pairs of a row and a value, not {}")
         lines, integer = self._without_markers(lines)
         if not len(lines):
-            return
+            return lines.margins
         columns, opens = self._number(lines.field(0))
         line, row_names, numbers = pairs(lines, 1)
         declared, values = self._rows.find(row_names), numbers.numbers(finite=True)
@@ -44,6 +54,7 @@ class Columns:
         self._refuse_repeats(row_names, declared, columns)
         self.integer.add(integer[opens])
         self._store(self._rows.numbers[declared], columns, values)
+        return lines.margins[opens]
 
     def take_matrix(self) -> Matrix:
         """The matrix by rows. The entries by columns are let go."""
@@ -61,7 +72,6 @@ class Columns:
         if not len(markers):
             return lines, np.full(len(lines), self._among_integers)
         words = lines[markers].field(2)
-        words.refuse(words.keywords(["'SOSORG'"]) == 0, "SOS constraints are not supported: {}")
         switches = words.keywords(SWITCHES)
         wrong = (switches < 0) | (lines.counts[markers] > 3)
         lines[markers].refuse(wrong, "expected the marker 'INTORG' or 'INTEND', not {}")

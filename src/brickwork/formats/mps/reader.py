@@ -3,16 +3,20 @@
 import re
 from dataclasses import dataclass
 
-from brickwork.formats.decoding import FilePath, line_error
+from brickwork.formats.decoding import FilePath, line_error, naming_file
+from brickwork.formats.indicator_list import IndicatorList
 from brickwork.formats.lines import Lines
 from brickwork.formats.mps.bounds import Bounds
 from brickwork.formats.mps.columns import Columns
 from brickwork.formats.mps.rows import RowList, Rows
 from brickwork.formats.mps.sections import Batch, in_either_layout, read_batches
+from brickwork.formats.mps.sets import Sets
 from brickwork.formats.words import Words
 from brickwork.model.arrays import Flags, Ints
+from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 
+AFTER_COLUMNS = ["RHS", "RANGES", "BOUNDS", "SOS", "SETS", "INDICATORS"]
 SECTIONS = [
     "NAME",
     "OBJSENSE",
@@ -21,14 +25,10 @@ SECTIONS = [
     "ROWS",
     "LAZYCONS",
     "COLUMNS",
-    "RHS",
-    "RANGES",
-    "BOUNDS",
+    *AFTER_COLUMNS,
 ]
 UNSUPPORTED = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "QUADS"], "quadratic terms"),
-    **dict.fromkeys(["SOS", "SETS"], "SOS constraints"),
-    "INDICATORS": "indicator constraints",
     "CSECTION": "cones",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
@@ -50,12 +50,18 @@ class MpsFile:
     bounds: Bounds
 
 
-def read_mps(path: FilePath) -> MpsFile:
-    return in_either_layout(path, lambda fixed: _MpsReader().read(path, fixed))
+def read_mps(path: FilePath, *, core: bool = True) -> MpsFile:
+    """The `core` of an SMPS model is copied for each scenario, which its sets and indicators would not be."""
+    found = in_either_layout(path, lambda fixed: _MpsReader(path).read(path, fixed))
+    if core and (found.program.sos or found.program.indicators):
+        with naming_file(path):
+            raise InputError("the core of a stochastic program cannot have SOS or indicator constraints")
+    return found
 
 
 class _MpsReader:
-    def __init__(self) -> None:
+    def __init__(self, path: FilePath) -> None:
+        self.sets, self.indicators = Sets(path), IndicatorList(path)
         self.section = ""
         self.seen: set[str] = set()
         self.maximize: bool | None = None
@@ -96,11 +102,15 @@ class _MpsReader:
             semicontinuous=bounds.semicontinuous,
             column_names=self.columns.names.names(),
             row_names=self.rows.names.names(self.rows.kept),
+            sos=self.sets.sets(),
+            indicators=self.indicators.indicators(
+                self.columns.names, bounds.integer, bounds.lower, bounds.upper
+            ),
         )
         return MpsFile(program, self.rows, bounds)
 
     def _are_names(self, words: Words, _: Ints) -> Flags:
-        known = self.columns.names if self.section == "BOUNDS" else self.declared.names
+        known = self.columns.names if self.section in AFTER_COLUMNS[2:] else self.declared.names
         return (known.find(words) >= 0) & ("COLUMNS" in self.seen)
 
     def _read_comments(self, comments: Lines) -> None:
@@ -109,20 +119,20 @@ class _MpsReader:
 
     def _open(self, batch: Batch) -> None:
         section = self.section = batch.section
-        # Gurobi writes one for each level of laziness.
-        if section in self.seen and section != "LAZYCONS":
+        # Gurobi writes one for each level of laziness, and Pyomo one for each set.
+        if section in self.seen and section not in ("LAZYCONS", "SOS"):
             raise batch.error("a second {} section")
         if section in ("NAME", "ROWS", "LAZYCONS", "OBJNAME") and "COLUMNS" in self.seen:
             raise batch.error("{} must come before COLUMNS")
-        if section in ("RHS", "RANGES", "BOUNDS") and "COLUMNS" not in self.seen:
+        if section in AFTER_COLUMNS and "COLUMNS" not in self.seen:
             raise batch.error("{} must come after COLUMNS")
         self.seen.add(section)
         if section == "COLUMNS":
             self.rows = Rows(self.declared, self.objective)
-            self.columns = Columns(self.rows)
+            self.columns = Columns(self.rows, self.sets)
         elif section in ("OBJSENSE", "OBJSENCE", "OBJNAME") and (count := len(batch.options())):
             self._read_option(section, batch.header.rest() if count > 1 else batch.header.field(1))
-        elif section != "NAME" and section not in UNSUPPORTED and len(batch.options()) > 1:
+        elif section != "NAME" and section not in UNSUPPORTED and len(batch.options()) > (section != "SOS"):
             raise batch.header.rest().error(0, f"unexpected {{}} after {section}")
 
     def _read_lines(self, batch: Batch) -> None:
@@ -137,11 +147,23 @@ class _MpsReader:
                 self.rows.read_ranges(batch.lines)
             case "BOUNDS":
                 self._bounds().read(batch.lines)
+            case "SOS" | "SETS":
+                self.sets.read(batch.lines, self.columns.names)
+            case "INDICATORS":
+                self._read_indicators(batch.lines)
             case section if section in UNSUPPORTED:
                 raise batch.error(f"{UNSUPPORTED[section]} are not supported (section {{}})")
             case section:
                 for line in range(len(batch.lines)):
                     self._read_option(section, batch.lines[line : line + 1].whole())
+
+    def _read_indicators(self, lines: Lines) -> None:
+        wrong = (lines.counts != 4) | (lines.field(0).keywords(["IF"]) < 0)
+        lines.refuse(wrong, "expected IF, a row, a binary column and its value, not {}")
+        rows = self.rows.numbers[self.rows.find(lines.field(1))]
+        lines.field(1).refuse(rows < 0, "{} is an N row, which cannot have an indicator")
+        switches = self.columns.names.find_known(lines.field(2), "column {} is not declared in COLUMNS")
+        self.indicators.add(rows, switches, lines.field(3).numbers(), lines.whole().lines())
 
     def _read_option(self, section: str, word: Words) -> None:
         if (self.objective if section == "OBJNAME" else self.maximize) is not None:

@@ -1,0 +1,1 @@
+"""Why a program is infeasible: a few rows and bounds that cannot all hold."""

@@ -1,0 +1,118 @@
+"""Solves one program: finds its structure, and races the engine for it against HiGHS."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from time import perf_counter
+
+from brickwork._kernels import Stopped
+from brickwork.engines import engine_for, run_engine
+from brickwork.highs.run import HighsAnswer
+from brickwork.highs.whole import solve_with_highs
+from brickwork.model.arrays import Ints
+from brickwork.model.divisibility import has_wide_integers, indivisible
+from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.reformulation.branching import Branching
+from brickwork.search.audit import Audit
+from brickwork.search.log import Claim
+from brickwork.search.race import Race, Side
+from brickwork.search.settings import Settings
+from brickwork.search.state import Search
+from brickwork.structure.choice import find_structure
+from brickwork.structure.detection import Decomposition
+
+# The engine is alone for some hundred passes over the nonzeros. HiGHS takes longer than that on all but
+# trivial programs, and what the engine proves meanwhile costs no second process.
+LEAST_HEAD_START = 0.04
+HEAD_START_PER_NONZERO = 2e-6
+CLUSTER_HEAD_START = 5.0  # for the workers to take in their shards
+MOST_HEAD_START = 1 / 4  # of the time limit
+
+OWN_METHODS = ("auto", "blocks", "highs")
+
+
+def solver_for(
+    audit: Audit, settings: Settings, row_blocks: Ints | None = None, tree: ScenarioTree | None = None
+) -> "Contest | Branching":
+    """`run` does the work. `conclude` hands all that stands to `audit`, even while `run` goes on."""
+    if audit.program.sos or audit.program.indicators:
+        return Branching(audit, lambda node, blocks: Contest(node, settings, blocks), row_blocks)
+    return Contest(audit, settings, row_blocks, tree)
+
+
+def solve_aside(settings: Settings, search: Search) -> None:
+    """Carry out a search that serves the caller's own, on this thread and without a cluster."""
+    methods = {"highs": ["highs"], "blocks": ["blocks", "highs"]}.get(settings.method, ["auto"])
+    for method in methods:
+        if not (search.done or search.stopped):
+            audit = Audit(search.program, search)
+            audit.passes()  # so that each side starts from the incumbent
+            solver = solver_for(audit, Settings(method=method))
+            with suppress(Stopped):
+                solver.run()
+            solver.conclude()
+
+
+class Contest:
+    """For a program without ordered sets and indicators."""
+
+    def __init__(
+        self,
+        audit: Audit,
+        settings: Settings,
+        row_blocks: Ints | None = None,
+        tree: ScenarioTree | None = None,
+    ) -> None:
+        self.audit, self.search, self.settings = audit, audit.search, settings
+        self.row_blocks, self.tree = row_blocks, tree
+        self.found: Decomposition | ScenarioTree | None = tree
+        self.highs_answer: HighsAnswer | None = None
+        self.structured = self.unbounded_part = audit.search.program  # which `Branching` tells apart
+        self.race = Race(audit)
+
+    def run(self) -> None:
+        began, method, search = perf_counter(), self.settings.method, self.search
+        found = None
+        if method != "highs":
+            self.found = found = find_structure(search.program, self.row_blocks, self.tree, search.log.note)
+        search.check()
+        # A solver that is asked for by name is left to it, unless its branching might never end.
+        tested = method == "auto" or (method in OWN_METHODS and has_wide_integers(search.program))
+        if tested and search.best == math.inf and indivisible(search.program):
+            search.method = "divisibility"
+            search.raise_bound(math.inf)
+            return
+        engine, highs = None, Side("HiGHS", partial(self._run_highs, found), self.audit)
+        if method not in OWN_METHODS:
+            from brickwork.theory.methods import solve_as_published
+
+            engine = Side(method, partial(solve_as_published, method), self.audit)
+        elif found and (name := engine_for(found)):
+            engine = Side(f"the {name} engine", partial(run_engine, found, self.settings), self.audit)
+        head_start = self._head_start() - (perf_counter() - began)
+        self.race.run(engine, highs if method == "auto" or not engine else None, head_start)
+
+    def claims(self) -> tuple[Claim, Claim]:
+        return self.race.claims()
+
+    def conclude(self) -> None:
+        self.race.conclude()
+
+    def _head_start(self) -> float:
+        seconds = LEAST_HEAD_START + HEAD_START_PER_NONZERO * self.search.program.matrix.nnz
+        seconds += CLUSTER_HEAD_START * (self.settings.client is not None)
+        return min(seconds, MOST_HEAD_START * self.settings.seconds)
+
+    def _run_highs(self, found: Decomposition | ScenarioTree | None, search: Search) -> None:
+        settings = self.settings
+        self.highs_answer = answer = solve_with_highs(
+            search, node_limit=settings.node_limit, presolve=settings.presolve, options=settings.highs_options
+        )
+        if isinstance(found, Decomposition) and answer.row_prices is not None:
+            search.prices = {row: float(answer.row_prices[row]) for row in found.linking_rows.tolist()}
+        if (
+            answer.limited
+            and (settings.node_limit is not None or settings.highs_options)
+            and not (search.stopped or search.done)
+        ):
+            self.search.workers.stop()  # a limit of the caller's on HiGHS's nodes ends the whole solve
