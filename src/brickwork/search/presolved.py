@@ -25,7 +25,7 @@ class PresolvedSearch(Search):
     def __init__(self, presolved: Presolved, outer: Search) -> None:
         super().__init__(presolved.program, outer.gap, outer.deadline, outer.workers, outer.seed, outer.log)
         self._presolved, self._outer, self._seen = presolved, outer, self.best
-        self.gap, self.method = outer.gap, outer.method
+        self.gap, self.absolute_gap, self.method = outer.gap, outer.absolute_gap, outer.method
         self._follow_outer()
 
     def check(self) -> None:

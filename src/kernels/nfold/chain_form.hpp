@@ -112,7 +112,19 @@ private:
             if (next != neighbours_[row].end() && !add_stocks(row, *next)) return false;
             row = next == neighbours_[row].end() ? -1 : *next;
         }
-        return form.periods.size() == balances_.size();
+        if (form.periods.size() < balances_.size()) return false;
+        return end_with_stocks(i32(std::ranges::max_element(period_of_) - period_of_.begin())), true;
+    }
+
+    // A last stock and backlog without bounds go into one more period, which takes anything.
+    void end_with_stocks(i32 row) {
+        std::vector<ChainForm::Term> endless;
+        by_row_.each(row, [&](i32 j, double own) {
+            if (by_column_.size(j) == 1 && form.bounds[j].lower == 0 && form.bounds[j].upper == infinity) endless.push_back({j, own});
+        });
+        if (endless.size() != 2 || endless[0].entry * endless[1].entry > 0) return;
+        for (const ChainForm::Term& stock : endless) is_stock_[stock.column] = 1;
+        form.periods.back().stocks = endless, form.periods.push_back({{-infinity, infinity}, {}, {}});
     }
 
     bool add_stocks(i32 row, i32 next) {

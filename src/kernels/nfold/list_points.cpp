@@ -35,6 +35,7 @@ public:
 private:
     static constexpr i64 nodes_per_point = 16;
     static constexpr i64 nodes_before_estimate = 2048;
+    static constexpr i32 few_columns = 12, most_sorted_rows = 256;
     static constexpr size_t deepest = 4000;  // keeps the recursion within a thread's stack
 
     // What the columns up to this one must add to a row, for the later ones to be able to complete it.
@@ -58,6 +59,27 @@ private:
         points_.write(out, steps);
     }
 
+    // Row by row, each time the row with the fewest columns left, so that wrong choices show early.
+    const std::vector<i32>& sequence() {
+        sequence_.resize(brick_.columns), std::iota(sequence_.begin(), sequence_.end(), 0);
+        if (brick_.columns <= few_columns || brick_.rows < 2 || brick_.rows > most_sorted_rows) return sequence_;
+        std::vector<std::vector<i32>> members(brick_.rows);
+        for (i32 column : sequence_) brick_.each(column, [&](i32 row, double) { members[row].push_back(column); });
+        std::vector<size_t> left, place(brick_.columns, brick_.columns);
+        for (const auto& columns : members) left.push_back(columns.size());
+        // A row that was begun goes first among equals.
+        auto key = [&](size_t row) { return left[row] ? 2 * left[row] + (left[row] == members[row].size()) : SIZE_MAX; };
+        for (size_t placed = 0;;) {
+            size_t next = 0;
+            for (size_t row = 1; row < left.size(); ++row) next = key(row) < key(next) ? row : next;
+            if (!left[next]) break;
+            for (i32 column : members[next])
+                if (place[column] == place.size()) place[column] = placed++, brick_.each(column, [&](i32 row, double) { --left[row]; });
+        }
+        std::ranges::stable_sort(sequence_, {}, [&](i32 column) { return place[column]; });
+        return sequence_;
+    }
+
     bool prepare() {
         order_.clear();
         least_.resize(brick_.rows), most_.resize(brick_.rows), activity_.assign(brick_.rows, 0);
@@ -66,7 +88,7 @@ private:
             most_[row] = brick_.row_upper[row] + brick_.slack(row, brick_.row_upper[row]);
         }
         entry_starts_.assign(1, 0);
-        for (i32 column = 0; column < brick_.columns; ++column) {
+        for (i32 column : sequence()) {
             if (!brick_.integer(column)) {
                 leave_room(column);
                 continue;
@@ -142,6 +164,8 @@ private:
             return points_.size() <= most_points_;
         }
         workers_.check();
+        const i64 loose = brick_.columns - i64(order_.size());
+        nodes_left_ -= nodes_per_point * loose * loose;
         if (!polyhedron_.finish(activity_.data())) return false;
         const i64 before = points_.size();
         polyhedron_.each(true, x_.data(), [&] { points_.add(x_.data(), patterns_); });
@@ -181,7 +205,7 @@ private:
     Polyhedron polyhedron_;
     const i64 most_points_;
     const Workers& workers_;
-    std::vector<i32> order_, entry_starts_;
+    std::vector<i32> sequence_, order_, entry_starts_;
     std::vector<Entry> entries_;
     std::vector<double> x_, activity_, least_, most_, rays_;
     i64 nodes_left_ = 0, estimate_at_ = 0;

@@ -156,20 +156,27 @@ class ColumnGeneration:
             self.dual.report(pool)
 
 
+def _stride(assigned: Assignment) -> int | None:
+    """Of a sample that is worth taking."""
+    rows, generated = len(assigned.formulation.linking), assigned.generated
+    if not rows:
+        return None
+    least = LEAST_SAMPLE + SAMPLED_PER_ROW * rows
+    # Pricing is costly enough for a rough start to pay, as long as each row gets some bricks.
+    entries = max(assigned.formulation.bricks.linking.nnz / rows, 1)
+    strides = generated / min(least, 2 * LEAST_SAMPLE * max(generated / entries, 1))
+    if strides < STRIDES[-1] and len(assigned.listed.cost) >= max(SAMPLED_POINTS, 1_000 * generated):
+        strides = np.count_nonzero(assigned.light) / least
+    return next((stride for stride in STRIDES if stride <= strides), None)
+
+
 def start_generation(assigned: Assignment, search: Search, silent: bool = False) -> ColumnGeneration:
     """With a first point of every brick, at the best prices for a sample of them if there are enough."""
     sample, rows = None, len(assigned.formulation.linking)
-    bricks = assigned.generated or assigned.listed.kinds
-    least = LEAST_SAMPLE + SAMPLED_PER_ROW * rows
-    if assigned.generated and rows:
-        # Pricing is costly enough for a rough start to pay, as long as each row gets some bricks.
-        entries = assigned.formulation.bricks.linking.nnz / rows
-        least = min(least, max(2 * LEAST_SAMPLE, int(2 * LEAST_SAMPLE * bricks / max(entries, 1))))
-    stride = next((stride for stride in STRIDES if bricks >= stride * least), None)
-    if stride and rows and (assigned.generated or len(assigned.listed.cost) >= SAMPLED_POINTS):
+    if stride := _stride(assigned):
         sample = start_generation(assigned.sample(stride), search, silent=True)
         if not sample.pool.lacks_a_point:
-            sample.run(SAMPLE_GAP if assigned.generated else rows * stride / bricks / 100)
+            sample.run(SAMPLE_GAP if assigned.generated else rows * stride / assigned.listed.kinds / 100)
         # A sample that cannot meet the rows says nothing about their prices.
         sample = None if sample.pool.lacks_a_point or sample.ascent.runaway else sample
     prices = sample.ascent.centre / assigned.formulation.linking.scale if sample else np.zeros(rows)

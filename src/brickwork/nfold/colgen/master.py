@@ -61,6 +61,8 @@ class RestrictedMaster:
                 settled = not self._extend(dual)
                 if dual.bound > self.dual.bound or settled:
                     self._accept(dual)
+                    # The best prices are still some way off.
+                    self.radius *= 2 if self.box.pressed and not settled and self.radius < 1 else 1
                 if not settled:
                     continue
                 if not self.box.pressed:

@@ -22,6 +22,7 @@ Sums: TypeAlias = Callable[[Floats, float, bool], Floats]
 MOST_NEWTON_ROWS = 1_200
 SOFTNESS_FACTOR = 5
 STEPS_FOR_EACH_SOFTNESS = 30
+RETREATS = 4
 QUASI_NEWTON_STEPS = 60
 # A mixture that costs this share more than the bound draws on many bricks.
 BROAD_SHARE = 3e-3
@@ -54,6 +55,7 @@ class Ascent:
         self.scaled: Floats = np.zeros(len(linking))
         self.softness = self.radius = cost_scale
         self.centre, self.stiffness = self.scaled, 0.0
+        self._settled = True  # whether the last maximisation ended before its steps ran out
         self.metric: Floats | None = None  # of the distance from the centre
 
     def following(self, other: "Ascent") -> None:
@@ -85,6 +87,12 @@ class Ascent:
     def run(self, enough: Callable[[Softened], float]) -> Softened:
         """Ends when the mixture's reduced cost is at most what `enough` allows."""
         at, before = self._maximise(self.evaluate(self.scaled)), None
+        for _ in range(RETREATS):
+            # Newton's method gets nowhere when it starts far off on a dual that is hardly soft.
+            if self._settled or self.runaway:
+                break
+            self.softness *= SOFTNESS_FACTOR**2
+            at = self._maximise(self.evaluate(self.scaled))
         while at.reduced > (allowed := enough(at)) and not self.runaway:
             if self.softness < LEAST_SOFTNESS * self.cost_scale:
                 break
@@ -126,6 +134,7 @@ class Ascent:
 
     def _newton(self, at: Softened) -> Softened:
         """Damped by the slope over the radius, as in the method of Levenberg and Marquardt."""
+        self._settled = True
         for _ in range(STEPS_FOR_EACH_SOFTNESS):
             steepest = float(np.abs(at.slope).max(initial=0))
             if steepest < 1e-6 or np.abs(at.scaled).max() > HUGE_PRICE * self.cost_scale:
@@ -143,6 +152,8 @@ class Ascent:
             elif trial.soft - at.soft <= max(promised, 0) / 10:
                 self.radius = min(self.radius, 2 * length or self.radius) / 4
             at = trial if trial.soft > at.soft else at
+        else:
+            self._settled = False
         return at
 
     def _step(self, at: Softened, damping: float) -> Floats:

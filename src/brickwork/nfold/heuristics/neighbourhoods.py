@@ -50,24 +50,23 @@ class Neighbourhoods:
             self._solve_linear(x)
 
     def near_mixture(self) -> None:
-        """Free the integers in which the relaxation differs from the incumbent, or else is fractional."""
-        integer, mixture, x = (
-            self.program.integer,
-            self._spelled(self.generation.mixture()),
-            self.search.solution(),
-        )
-        x = self._spelled(self.generation.rounded()) if x is None else x
-        distance = np.abs(x - mixture) * integer
+        """Free some integers in which the relaxation differs from the incumbent, or from its own rounding."""
+        integer, known = self.program.integer, self.search.solution()
+        x = self._spelled(self.generation.rounded()) if known is None else known
+        differs = integer & (np.abs(x - self._spelled(self.generation.mixture())) > INTEGRALITY)
+        flexible = self._first(self._ranked(x, shuffle=False), LINEAR_COLUMNS)
         # Whole bricks are taken in turn, since an integer seldom moves without others of its brick.
         order = self._random.permutation(len(self.widths))
-        differing = np.bincount(self.brick_of, distance > INTEGRALITY, len(order))[order]
-        most = self._integers if self.search.best < math.inf else math.inf
-        taken = np.zeros(len(order), bool)
-        taken[order[(np.cumsum(differing) - differing < most) & (differing > 0)]] = True
-        flexible = taken[self.brick_of] | self._first(self._ranked(x, shuffle=False), LINEAR_COLUMNS)
-        free = np.where(integer, taken[self.brick_of] & (distance > INTEGRALITY), flexible)
-        if free[integer].any():
-            self._integers *= 1 / 1.5 if self._solve(x, free).limited else 1.5
+        counts, most = np.bincount(self.brick_of, differs, len(order))[order], self._integers
+        while differs.any():
+            taken = np.zeros(len(order), bool)
+            taken[order[(np.cumsum(counts) - counts < most) & (counts > 0)]] = True
+            inside = taken[self.brick_of]
+            limited = self._solve(x, np.where(integer, inside & differs, inside | flexible)).limited
+            if limited or self.search.best < math.inf or most >= counts.sum():
+                self._integers *= 1 / 1.5 if limited else 1.5
+                return
+            most *= GROWTH
 
     def few_bricks(self) -> None:
         known, x = self.search.best, self.search.solution()

@@ -1,6 +1,5 @@
 """Which primal heuristic runs when: those that gain go on, and the others rest."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -25,6 +24,7 @@ class Heuristics:
     def __init__(self, generation: ColumnGeneration) -> None:
         self.generation, self.pool, self.search = generation, generation.pool, generation.pool.search
         self._mixed = not self.search.program.integer.all()
+        self._chains_help = True
         self._failures: Counter[str] = Counter()
 
     @cached_property
@@ -43,9 +43,10 @@ class Heuristics:
 
         if self._mixed and wanted():
             self.neighbourhoods.complete()
-        if wanted() and not self._failures["_eject"]:
+        if wanted():
+            known = search.best
             self._eject(0.2 if enough else 1)
-            self._failures["_eject"] += search.best == math.inf
+            self._chains_help = search.best < known or not self._mixed
         if wanted() and pool.pricers and self._mixed and search.best - search.bound > abs(search.bound) / 100:
             self.neighbourhoods.near_mixture()
 
@@ -90,7 +91,7 @@ class Heuristics:
             self._failures["_polish"] += known - search.best < GAINING_SHARE * (known - search.bound)
 
     def _explore(self) -> None:
-        if not self._failures["_eject"] and self.pool.pricers:
+        if (self._chains_help or self._failures["_explore"] % QUICK_TRIES == 0) and self.pool.pricers:
             self.generation.explore(EXPLORING_PASSES)
             self._eject()
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from brickwork._kernels import KnapsackBricks, Workers, list_points
-from brickwork.model.arrays import Ints
+from brickwork.model.arrays import Flags, Ints
 from brickwork.nfold.formulation.formulation import Formulation
 from brickwork.nfold.pricing.dynamic import DynamicPricer, programme_states
 from brickwork.nfold.pricing.general import GeneralPricer
@@ -26,6 +27,8 @@ LISTED_CONTINUOUS = 8
 LARGEST_TABLE = 40_000_000
 # These many bricks show whether listing the others is futile, or would fill the memory.
 SAMPLE = 16
+# No sample can do without a kind of this many copies, or one of few that use this many typical entries.
+HEAVY_COPIES, HEAVY_ENTRY = 16, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +44,21 @@ class Assignment:
     def generated(self) -> int:
         return sum(len(pricer.bricks) for pricer in self.pricers)
 
+    @cached_property
+    def light(self) -> Flags:
+        """The listed kinds that do not weigh as much in any row as many others together."""
+        table, scale = self.listed, self.formulation.linking.scale
+        light: Flags = table.count < HEAVY_COPIES * self.weight
+        usage = table.usage
+        large = np.flatnonzero(np.abs(usage.data) > HEAVY_ENTRY * scale.min(initial=np.inf))
+        large = large[np.abs(usage.data[large]) > HEAVY_ENTRY * scale[usage.indices[large]]]
+        heavy = np.unique(table.kind_of(np.searchsorted(usage.indptr, large, side="right") - 1))
+        light[heavy[: len(heavy) * (HEAVY_COPIES * len(heavy) < table.kinds)]] = False
+        return light
+
     def sample(self, stride: int) -> "Assignment":
-        """Every `stride`-th brick stands for that many. A listed kind of many copies stands for itself."""
-        count = self.listed.count
-        light = count < stride * self.weight
+        """Every `stride`-th brick stands for that many. A heavy kind stands for itself."""
+        count, light = self.listed.count, self.light
         kinds = np.sort(np.concatenate([np.flatnonzero(light)[::stride], np.flatnonzero(~light)]))
         listed = replace(self.listed.of_kinds(kinds), count=count[kinds] * np.where(light[kinds], stride, 1))
         pricers = [each.of_bricks(self.formulation, each.bricks[::stride].copy()) for each in self.pricers]

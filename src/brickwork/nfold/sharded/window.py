@@ -91,7 +91,7 @@ class _Reporting(Search):
 
     def __init__(self, program: Program, outer: Search, report: Callable[[float, Floats], None]) -> None:
         super().__init__(program, outer.gap, outer.deadline, outer.workers, outer.seed)
-        self.report = report
+        self.report, self.absolute_gap = report, outer.absolute_gap
         self.misled = False  # whether the incumbent has failed its check
 
     def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
