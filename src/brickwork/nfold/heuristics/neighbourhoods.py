@@ -81,16 +81,12 @@ class Neighbourhoods:
         return columns_of(choice, formulation.bricks, formulation.identical, whole=False)
 
     def _solve_linear(self, x: Floats) -> None:
-        continuous, ranked, size = ~self.program.integer, self._ranked(x, shuffle=False), LINEAR_COLUMNS
-        before = math.inf
-        while continuous.any() and not self.search.done:
+        """More columns are freed if the first cannot meet the rows, or have given the best solution."""
+        continuous, ranked = ~self.program.integer, self._ranked(x, shuffle=False)
+        for size in (LINEAR_COLUMNS, GROWTH * LINEAR_COLUMNS):
             value = self._solve(x, self._first(ranked, size) & continuous).objective
-            if size >= len(x) or (before < math.inf and before - value < (before - self.search.bound) / 4):
+            if self.search.done or size >= len(x) or self.search.best < value < math.inf:
                 return
-            if value == math.inf and size > LINEAR_COLUMNS:
-                return
-            before = value
-            size *= GROWTH
 
     def _ranked(self, x: Floats, shuffle: bool) -> Ints:
         dual = self.generation.dual
