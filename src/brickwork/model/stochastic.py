@@ -14,6 +14,7 @@ from brickwork.model.program import Program
 from brickwork.model.scenario_limits import check_tree_size, stage_sizes
 from brickwork.model.scenario_names import ScenarioNames
 from brickwork.model.scenario_tree import ScenarioTree, node_stages
+from brickwork.model.segments import starts_of
 
 
 class Part(StrEnum):
@@ -138,17 +139,21 @@ class StochasticProgram:
 
     def _matrix(self) -> Matrix:
         pattern, changed = self._pattern()
-        copied = pattern[self._rows.original]
+        starts = starts_of(np.diff(pattern.indptr)[self._rows.original])
+        values, columns = np.empty(starts[-1]), np.empty(starts[-1], np.int32)
+        first_columns, begin = self._columns.starts[self._ancestors()], 0
+        for stage in range(self.stages):
+            own, above = pattern[np.flatnonzero(self.row_stage == stage)], first_columns[self._node_stage == stage]
+            shape, end = (len(above), own.nnz), begin + len(above) * own.nnz
+            values[begin:end].reshape(shape)[:] = own.data
+            copies = columns[begin:end].reshape(shape)
+            np.take(above, self.column_stage[own.indices], axis=1, out=copies, mode="clip")
+            copies += self._columns.rank[own.indices]
+            begin = end
         if changes := self.changes.get(Part.MATRIX):
             row = changes.position // len(self.core.cost)
-            offset = changed - pattern.indptr[row]
-            copied.data[copied.indptr[self._rows.place(changes.node, row)] + offset] = changes.value
-        stage = self.column_stage.astype(np.int32)[copied.indices]
-        owner = self._ancestors()[np.repeat(self._rows.node, np.diff(copied.indptr)), stage]
-        shape = (len(self._rows.node), len(self._columns.node))
-        return sparse.csr_array(
-            (copied.data, self._columns.place(owner, copied.indices), copied.indptr), shape=shape
-        )
+            values[starts[self._rows.place(changes.node, row)] + changed - pattern.indptr[row]] = changes.value
+        return sparse.csr_array((values, columns, starts), shape=(len(starts) - 1, len(self._columns.node)))
 
     def _pattern(self) -> tuple[Matrix, Ints]:
         """The core's matrix with a stored entry for every random one, and the entry that each change sets."""

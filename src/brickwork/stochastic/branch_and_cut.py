@@ -1,4 +1,4 @@
-"""Branch-and-cut over boxes of first-stage values, least bound first."""
+"""Branch-and-cut over boxes of first-stage values, least bound first, when the scenarios have integers."""
 
 import math
 
@@ -7,22 +7,17 @@ import numpy as np
 from brickwork.model.arrays import Flags, Floats
 from brickwork.search.nodes import NodeQueue
 from brickwork.search.pseudocosts import PseudoCosts
-from brickwork.stochastic.benders.master import BendersMaster, Suggestion
+from brickwork.stochastic.benders.master import FRACTIONAL, BendersMaster
 from brickwork.stochastic.benders.recourse import Recourse, key_of
-from brickwork.stochastic.benders.stabilisation import solve_relaxation
+from brickwork.stochastic.benders.rounding import ROUGH_GAP, try_roundings
+from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.enumeration.jumps import bound_across_jumps, polish
 from brickwork.stochastic.enumeration.points import PointEnumeration, can_list
 from brickwork.stochastic.enumeration.tables import Tables
 
-# Where integers are still to come, the relaxation is needed only this closely.
-ROUGH_GAP = 1e-4
-# The master's point is taken for an integer within this distance: a hundred times its tolerance.
-FRACTIONAL = 1e-7
 # A continuous range this narrow, relative to its values, is lost in the rows' tolerance.
 NARROWEST = 1e-11
-# A dive goes on while its bound is within this share of the gap from the least.
-DIVE = 0.5
 
 
 class BranchAndCut:
@@ -31,7 +26,7 @@ class BranchAndCut:
         self.search = recourse.search
         self.tables = tables
         self.integer = recourse.first.integer
-        self.stepped = recourse.integer and (recourse.first.lower < recourse.first.upper)[~self.integer].any()
+        self.stepped = (recourse.first.lower < recourse.first.upper)[~self.integer].any()
         self.master = BendersMaster(recourse)
         self.pseudo_costs = PseudoCosts(len(self.integer))
         self.nodes: NodeQueue[Box] = NodeQueue()
@@ -51,20 +46,11 @@ class BranchAndCut:
             self.search.raise_bound(self.nodes.bound)
 
     def _start(self, whole: Box) -> Box:
-        """Solve the relaxation, and round it for a first solution: the optimum is near (Lemma 3.1)."""
+        """Solve the relaxation, and round it for a first solution."""
         self.search.phase("Benders cuts for the relaxation")
-        exact = not self.integer.any() and not self.recourse.integer
-        bound, point = solve_relaxation(whole, self.master, 0.0 if exact else ROUGH_GAP, math.inf)
-        known = self.search.best
-        for near in () if point is None else (np.rint(point), np.ceil(point), np.floor(point)):
-            trial = near if self.integer.all() else point
-            if self.integer.any() and not self.integer.all():
-                lower, upper = (np.where(self.integer, near, side) for side in (whole.lower, whole.upper))
-                trial = solve_relaxation(Box(lower, upper), self.master, ROUGH_GAP, -math.inf)[1]
-            if trial is not None:
-                self.recourse.evaluate(trial, thorough=exact)
-            if self.search.best < known or not self.integer.any():
-                break
+        bound = solve_relaxation(whole, self.master, ROUGH_GAP, math.inf, trust := TrustRegion())
+        if trust.centre is not None:
+            try_roundings(whole, self.master, trust.centre)
         if self.stepped:
             polish(self.recourse)
         return whole.bounded(bound)
@@ -93,10 +79,8 @@ class BranchAndCut:
                 tried.add(key)
                 if self._cut_at(point):
                     continue
-            elif found.confined and not self.recourse.integer and not fractional.any():
-                self.master.widen()
-                continue
-            box = self._tightened(box, found)
+            box = found.tightened(box, self.integer, self.search.best)
+            self.nodes.close(self.search.best)
             return box, np.clip(point, box.lower, box.upper)
         return None
 
@@ -108,11 +92,8 @@ class BranchAndCut:
         if box.bound >= self.search.target or not (halves := self._halves(box, point)):
             self.nodes.close(box.bound)
             return
-        least = min(self.nodes.bound, box.bound)
-        promising = not self.recourse.integer and not box.bound - least > DIVE * (self.search.best - least)
         for half in halves:
-            near = half.move is not None and half.move.distance <= 0.5
-            self.nodes.push(half, dive=promising and near and not self.nodes.diving)
+            self.nodes.push(half)
 
     def _finish(self, box: Box) -> bool:
         """Solve a box outright, if it is small enough."""
@@ -125,8 +106,6 @@ class BranchAndCut:
         return True
 
     def _worth_cutting(self, box: Box, point: Floats) -> bool:
-        if not self.recourse.integer:
-            return not self._fractional(point).any()
         # Cuts cannot rule out a box that holds a point whose relaxation beats the incumbent.
         if self.relaxed.get(key_of(point), math.inf) < self.search.target:
             return False
@@ -136,35 +115,20 @@ class BranchAndCut:
         """Tell whether further cuts may close the box."""
         value = self.relaxed[key_of(point)] = self.recourse.relax(point)
         beats = value < self.search.target
-        if beats and not self.recourse.integer:
-            self.recourse.evaluate(point)
-        elif beats and not self._fractional(point).any() and self.recourse.passes >= self.next_guess:
+        if beats and not self._fractional(point).any() and self.recourse.passes >= self.next_guess:
             self.next_guess = 2 * self.recourse.passes
             self.recourse.evaluate(point, thorough=False)
-        return not (beats and self.recourse.integer)
-
-    def _tightened(self, box: Box, found: Suggestion) -> Box:
-        """An integer cannot move further from its side than the gap pays for."""
-        room = self.search.best - found.bound
-        if not math.isfinite(room):
-            return box
-        steep = self.integer & (np.abs(found.reduced) * 1e9 > room)
-        reach = np.floor(room / np.abs(np.where(steep, found.reduced, 1.0)) + FRACTIONAL)
-        with np.errstate(invalid="ignore"):
-            upper = np.where(steep & (found.reduced > 0), np.minimum(box.upper, box.lower + reach), box.upper)
-            lower = np.where(steep & (found.reduced < 0), np.maximum(box.lower, box.upper - reach), box.lower)
-        self.nodes.close(self.search.best)
-        return Box(lower, upper, box.bound)
+        return not beats
 
     def _halves(self, box: Box, point: Floats) -> tuple[Box, ...]:
         width = box.upper - box.lower
-        fractional = self._fractional(point) & ((width <= 1) | (not self.recourse.integer))
+        fractional = self._fractional(point) & (width <= 1)
         if fractional.any():
             column = self.pseudo_costs.choose(point, fractional)
             return box.branch(column, point[column])
         # The relaxation will not close the gap, so boxes are halved until they can be solved outright.
         width = np.where(self.integer, width, width / (1 + np.abs(point)))
-        if not self.recourse.integer or width.max() < NARROWEST:
+        if width.max() < NARROWEST:
             return ()
         column = int(np.argmax(width))
         at = _middle(box.lower[column], box.upper[column], point[column])

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
+from brickwork.model.segments import positions, starts_of
 from brickwork.model.tolerances import ROUNDING, ROW_SLACK
 
 FEASIBILITY_CUT = -1
+# Cuts are compared with many points in pieces that fit in the cache.
+MOST_VALUES = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,39 +25,63 @@ class Cuts:
 
     group: Ints
     constant: Floats
-    slope: Floats
+    slope: Matrix
 
     def __len__(self) -> int:
         return len(self.group)
 
     def __getitem__(self, chosen: Ints | Flags) -> "Cuts":
-        return Cuts(self.group[chosen], self.constant[chosen], self.slope[chosen])
+        # SciPy's own indexing and stacking spend longer on checks than a few cuts take to copy.
+        if chosen.dtype == bool and chosen.all():
+            return self
+        slope = self.slope
+        lengths = np.diff(slope.indptr)[chosen]
+        entries = positions(slope.indptr[:-1][chosen], lengths)
+        parts = slope.data[entries], slope.indices[entries], lengths
+        return Cuts(self.group[chosen], self.constant[chosen], _rows(*parts, slope.shape[1]))
 
     @staticmethod
     def joined(parts: Sequence["Cuts"]) -> "Cuts":
-        return Cuts(
-            np.concatenate([part.group for part in parts]),
-            np.concatenate([part.constant for part in parts]),
-            np.concatenate([part.slope for part in parts]),
+        if len(filled := [part for part in parts if len(part)] or parts[:1]) == 1:
+            return filled[0]
+        group, constant, values, columns, lengths = (
+            np.concatenate(field)
+            for field in zip(
+                *((c.group, c.constant, c.slope.data, c.slope.indices, np.diff(c.slope.indptr)) for c in filled),
+                strict=True,
+            )
         )
+        return Cuts(group, constant, _rows(values, columns, lengths, parts[0].slope.shape[1]))
 
     @staticmethod
     def of_rows(program: Program) -> "Cuts":
         """The first stage's own rows."""
-        rows = program.matrix.toarray()
-        constant = np.concatenate([program.row_lower, -program.row_upper])
-        cuts = Cuts(np.full(len(constant), FEASIBILITY_CUT), constant, np.concatenate([-rows, rows]))
-        return cuts[np.isfinite(constant)]
+        group = np.full(len(program.row_lower), FEASIBILITY_CUT)
+        sides = Cuts(group, program.row_lower, -program.matrix), Cuts(group, -program.row_upper, program.matrix)
+        return Cuts.joined([side[np.isfinite(side.constant)] for side in sides])
+
+    def at(self, points: Floats) -> Floats:
+        """At one point, or at several that are given as columns."""
+        if points.ndim == 1:
+            return np.asarray(self.slope @ points + self.constant)
+        return np.asarray(self.slope.toarray() @ points + self.constant[:, None])
 
     def noise(self, reach: Floats) -> Floats:
         """Each cut's rounding error at points no larger than `reach`."""
-        return ROUNDING * (np.abs(self.constant) + np.abs(self.slope) @ reach)
+        return np.asarray(ROUNDING * (np.abs(self.constant) + abs(self.slope) @ reach))
 
-    def exclude(self, points: Floats) -> Flags:
+    def exclude(self, points: Floats, slack: float = ROW_SLACK) -> Flags:
         """Which of `points`, given as columns, a feasibility cut rules out."""
-        excluded = np.zeros(points.shape[1], bool)
-        if len(cuts := self[self.group == FEASIBILITY_CUT]) and points.shape[1]:
-            slack = ROW_SLACK + cuts.noise(np.abs(points).max(axis=1)) - cuts.constant
-            for slope, limit in zip(cuts.slope, slack, strict=True):
-                excluded |= slope @ points > limit
+        excluded, hard = np.zeros(points.shape[1], bool), self.group == FEASIBILITY_CUT
+        if hard.any() and points.shape[1]:
+            cuts = self[hard]
+            limit = slack + cuts.noise(np.abs(points).max(axis=1)) - cuts.constant
+            step = max(MOST_VALUES // len(cuts), 1)
+            for begin in range(0, len(excluded), step):
+                values = cuts.slope @ points[:, begin : begin + step]
+                excluded[begin : begin + step] = (values > limit[:, None]).any(axis=0)
         return excluded
+
+
+def _rows(values: Floats, columns: Ints, lengths: Ints, width: int) -> Matrix:
+    return sparse.csr_array((values, columns, starts_of(lengths)), (len(lengths), width))

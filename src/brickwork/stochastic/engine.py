@@ -7,13 +7,16 @@ from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.parallel.shards import Host, LocalHost
 from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.benders.l_shaped import solve_l_shaped
 from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.branch_and_cut import BranchAndCut
 from brickwork.stochastic.enumeration.tables import Tables
 from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.grids import on_grids
+from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
+from brickwork.stochastic.presolve.stages import with_stages_merged
 from brickwork.stochastic.staging import arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
@@ -33,7 +36,7 @@ def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | No
     sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
     if any(((low > high) | (low == math.inf) | (high == -math.inf)).any() for low, high in sides):
         raise Stalled("some bounds cross, perhaps only within the tolerance")
-    staged, order = arrange(program, tree)
+    staged, order = arrange(*with_implied_bounds(program, with_stages_merged(program, tree)))
     program, factor = on_grids(staged.program, staged.first_columns)
     staged = replace(staged, program=narrowed(program, search.workers))
     if (staged.program.lower > staged.program.upper).any():
@@ -41,4 +44,7 @@ def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | No
         return
     recourse = Recourse(staged, order, factor, host or LocalHost(search.workers), search, _solve_subtree)
     recourse.boxes_left = boxes
-    BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))
+    if recourse.integer:
+        BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))
+    else:
+        solve_l_shaped(staged, recourse)

@@ -1,15 +1,19 @@
 """A program arranged by its scenario tree: the first stage, then a block for each subtree below it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from brickwork.model.arrays import Floats, Ints
+from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
-from brickwork.model.segments import owners
+from brickwork.model.segments import owners, positions
+
+# So many blocks show how much of the first stage a usual one sees.
+BLOCKS_LOOKED_AT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class StagedProgram:
     def first_columns(self) -> int:
         return int(self.columns[1])
 
-    @property
+    @cached_property
     def block_nodes(self) -> Ints:
         """Where each block's nodes start, and where the last one's end."""
         return np.append(np.flatnonzero(self.parent == 0), len(self.parent))
@@ -41,6 +45,35 @@ class StagedProgram:
     @property
     def integer_recourse(self) -> bool:
         return bool(self.program.integer[self.first_columns :].any())
+
+    @cached_property
+    def linked(self) -> Flags:
+        """Which columns of the first stage some scenario sees."""
+        matrix, seen = self.program.matrix, np.zeros(len(self.program.cost), bool)
+        seen[matrix.indices[matrix.indptr[self.rows[1]] :]] = True
+        return seen[: self.first_columns].copy()
+
+    @property
+    def columns_seen(self) -> int:
+        """How many of them a block sees at most, going by a few, and at least 1."""
+        matrix, most = self.program.matrix, 1
+        edges = matrix.indptr[self.rows[self.block_nodes]]
+        for block in np.linspace(0, self.blocks - 1, BLOCKS_LOOKED_AT).astype(int):
+            columns = matrix.indices[edges[block] : edges[block + 1]]
+            most = max(most, len(np.unique(columns[columns < self.first_columns])))
+        return most
+
+    def sample(self, blocks: Ints) -> "StagedProgram":
+        """Only these blocks, which ascend, with costs that make up for the others."""
+        program, width, edges = self.program, self.first_columns, self.block_nodes
+        nodes = np.append(0, positions(edges[blocks], np.diff(edges)[blocks]))
+        sizes = [np.diff(starts)[nodes] for starts in (self.columns, self.rows)]
+        columns, rows = positions(self.columns[nodes], sizes[0]), positions(self.rows[nodes], sizes[1])
+        part = _reordered(program, rows, columns)
+        if weight := np.abs(part.cost[width:]).sum():
+            part.cost[width:] *= np.abs(program.cost[width:]).sum() / weight
+        parent = np.append(-1, np.searchsorted(nodes, self.parent[nodes[1:]]))
+        return StagedProgram(part, parent, *(np.append(0, np.cumsum(each)) for each in sizes))
 
     def first_stage(self) -> Program:
         return _part(self.program, 0, self.rows[1], self.first_columns, 0, 0)
@@ -93,20 +126,22 @@ def arrange(program: Program, tree: ScenarioTree) -> tuple[StagedProgram, Ints]:
         (np.argsort(node, kind="stable"), np.append(0, np.cumsum(np.bincount(node, minlength=len(nodes)))))
         for node in (place[column_node], place[row_node])
     )
-    matrix = program.matrix[rows]
-    matrix = sparse.csr_array((matrix.data, _inverse(columns)[matrix.indices], matrix.indptr), matrix.shape)
-    matrix.sort_indices()
-    arranged = Program(
-        program.cost[columns],
-        matrix,
-        program.row_lower[rows],
-        program.row_upper[rows],
-        program.lower[columns],
-        program.upper[columns],
-        program.integer[columns],
-    )
     parents = np.append(-1, place[parent[nodes[1:]]]).astype(np.int64)
+    in_order = all((order[1:] > order[:-1]).all() for order in (rows, columns))
+    arranged = program._with(offset=0.0) if in_order else _reordered(program, rows, columns)
     return StagedProgram(arranged, parents, column_starts, row_starts), columns
+
+
+def _reordered(program: Program, rows: Ints, columns: Ints) -> Program:
+    """The rows must hold no other columns."""
+    matrix, place = program.matrix[rows], np.empty(len(program.cost), np.int32)
+    place[columns] = np.arange(len(columns), dtype=np.int32)
+    matrix = sparse.csr_array((matrix.data, place[matrix.indices], matrix.indptr), (len(rows), len(columns)))
+    matrix.sort_indices()
+    return Program(
+        *(program.cost[columns], matrix, program.row_lower[rows], program.row_upper[rows]),
+        *(program.lower[columns], program.upper[columns], program.integer[columns]),
+    )
 
 
 def _without_unlinked(program: Program, tree: ScenarioTree) -> tuple[Ints, Ints, Ints]:
@@ -115,9 +150,11 @@ def _without_unlinked(program: Program, tree: ScenarioTree) -> tuple[Ints, Ints,
     Such scenarios are searched point by point, and a point should not differ in what they cannot see.
     """
     first = tree.column_node == 0
+    if not program.integer[~first].any():
+        return tree.parent, tree.column_node, tree.row_node
     unlinked = first.copy()
     unlinked[program.matrix.indices[np.repeat(tree.row_node > 0, np.diff(program.matrix.indptr))]] = False
-    if not unlinked.any() or not program.integer[~first].any():
+    if not unlinked.any():
         return tree.parent, tree.column_node, tree.row_node
     node = len(tree.parent)
     holds_one = abs(program.matrix) @ unlinked.astype(float) > 0

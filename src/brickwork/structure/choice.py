@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from brickwork.model.arrays import Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
@@ -43,12 +45,20 @@ def _readings(
     first = by_rows[0]
     linking = math.inf if first.kind == "none" else len(first.linking_rows)
     # Stated blocks that share columns may be scenarios.
-    if linking <= FEW_LINKING_ROWS or len(program.row_lower) >= PLENTY_PER_ROW * linking or first.stated:
+    if linking <= FEW_LINKING_ROWS or first.stated:
+        return [*by_rows]
+    if len(program.row_lower) >= PLENTY_PER_ROW * linking and not _has_long_columns(program, linking):
         return [*by_rows]
     found: list[Decomposition | ScenarioTree | None] = [first, tree or detect_scenarios(program)]
     if False:
         found.append(detect_four_block(program))
     return [*sorted(filter(None, found), key=partial(_border, program)), *by_rows[1:]]
+
+
+def _has_long_columns(program: Program, linking_rows: float) -> bool:
+    """As in facility location, where a site's column is in a row for each customer."""
+    lengths = np.bincount(program.matrix.indices)
+    return bool(lengths.max() >= max(linking_rows, PLENTY_PER_ROW) and not program.integer[: len(lengths)].all())
 
 
 def _border(program: Program, found: Decomposition | ScenarioTree) -> float:

@@ -232,9 +232,10 @@ private:
         solver.each_multiplier(lp.duals(), [&](i32 row, double multiplier) {
             sum.add_row(*program.shared, row, solver.scale * multiplier);
         });
-        for (int j = 0; keep && j < program.columns(); ++j)
-            solution_[program.column + j] =
-                ending == Simplex::optimal ? std::clamp(lp.x[j], lp.lower[j], lp.upper[j]) : NAN;
+        if (!keep) return bound;
+        double* const x = solution_.data() + program.column;
+        for (int j = 0; j < program.columns(); ++j) x[j] = std::clamp(lp.x[j], lp.lower[j], lp.upper[j]);
+        if (ending != Simplex::optimal || !meets_rows(lp, x)) std::fill_n(x, program.columns(), NAN);
         return bound;
     }
 };

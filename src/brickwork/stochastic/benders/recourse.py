@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
+from operator import add
 
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.tolerances import ROW_SLACK, SIMPLEX_ROW
 from brickwork.parallel.shards import Host
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.cuts import Cuts
@@ -14,13 +16,12 @@ from brickwork.stochastic.staging import StagedProgram
 from brickwork.stochastic.subproblems.evaluation import SubtreeEngine
 from brickwork.stochastic.subproblems.shard import Shard, Step
 
-# More groups make each pass over the scenarios tell more, and the master slower. Their product with the
-# first stage's width is what a pass adds to the master.
+# More groups make each pass over the scenarios tell more, and the master slower.
+LINEAR_GROUPS = 100
+# Over integer scenarios, points are listed with a bound for each group.
 MOST_GROUPS = 32
 FEWEST_GROUPS = 8
 ENTRIES_PER_PASS = 1_000
-# Too many to list. Over linear scenarios, the time then goes into the master, once for each of many boxes.
-MANY_INTEGERS = 16
 # Solving integer scenarios at a point takes about as long as exploring this many boxes.
 BOXES_PER_POINT = 20
 
@@ -35,7 +36,7 @@ class Recourse:
         factor: Floats,
         host: Host,
         search: Search,
-        engine: SubtreeEngine,
+        engine: SubtreeEngine | None = None,
     ) -> None:
         self.first = staged.first_stage()._with(offset=search.program.offset)
         self.blocks = staged.blocks
@@ -46,16 +47,16 @@ class Recourse:
         self.shards = host.open([partial(Shard, part, engine) for part in parts])
         self.remote_shards = len(parts) if host.remote else 0
         self.search = search
-        wanted = ENTRIES_PER_PASS // (staged.first_columns + 1)
-        if not self.integer and np.count_nonzero(self.first.integer) >= MANY_INTEGERS:
-            wanted = FEWEST_GROUPS
-        self.groups = min(max(wanted, FEWEST_GROUPS), MOST_GROUPS, self.blocks)
+        self.entries = staged.program.matrix.nnz
+        self.linked = staged.linked
+        self.groups = _groups(staged)
         self.rows = Cuts.of_rows(self.first)
-        self.cuts = [self.rows]
+        self._cuts: list[Cuts] = []
+        self._forgotten = 0
         self.boxes_left = math.inf  # before HiGHS takes over
         self.passes = 0.0  # over all scenarios' relaxations
         self.evaluated: dict[bytes, float] = {}  # the bounds of points that need no more work
-        self._last: tuple[bytes, float] | None = None  # where every block's last cut was taken
+        self._last: tuple[bytes, float, Cuts] | None = None  # where every block's last cut was taken
 
     def spend(self, boxes: float) -> None:
         self.boxes_left -= boxes
@@ -65,41 +66,58 @@ class Recourse:
     def first_cost(self, point: Floats) -> float:
         return float(self.first.cost @ point) + self.first.offset
 
-    def cut(self, steps: Sequence[Step]) -> Cuts:
+    def cuts_since(self, seen: int) -> list[Cuts]:
+        """Those of all rounds but the first `seen`. Over linear scenarios, only one search asks for them."""
+        fresh = self._cuts[seen - self._forgotten :]
+        if not self.integer:
+            self._forgotten += len(self._cuts)
+            self._cuts = []
+        return fresh
+
+    def add(self, cuts: Cuts) -> None:
+        self._cuts.append(cuts[np.isfinite(cuts.constant)])
+
+    def cut(self, steps: Sequence[Step], keep: bool = False) -> Cuts:
         """Take the cuts of these steps, in one round."""
         self.search.check()
-        answers = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups))
+        answers = self.shards.ask(partial(Shard.relax, steps=steps, groups=self.groups, keep=keep))
         group = np.concatenate([np.arange(begin, end) for _, begin, end in steps])
         constant = np.sum([answer.constant for answer in answers], axis=0)
-        summed = Cuts(group, constant, np.sum([answer.slope for answer in answers], axis=0))
+        summed = Cuts(group, constant, reduce(add, (answer.slope for answer in answers)))
         cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
         if len(cuts) == len(summed) and not np.isfinite(constant).all():
             raise Stalled("a scenario's relaxation is unbounded")
-        self.cuts.append(cuts[np.isfinite(cuts.constant)])
+        self.add(cuts)
         self.passes += len(group) / self.groups
         self._last = None
         return cuts
 
     def relax(self, point: Floats) -> float:
         """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
-        if self._last and self._last[0] == point.tobytes():
-            return self._last[1]
-        cuts = self.cut([Step(point, 0, self.groups)])
-        value = math.inf
-        if len(cuts) == self.groups:
-            value = self.first_cost(point) + float((cuts.constant + cuts.slope @ point).sum())
-        self._last = (point.tobytes(), value)
-        return value
+        return self._relaxed(point)[1]
+
+    def is_candidate(self, point: Floats) -> bool:
+        """Whether the first stage's integer columns are whole."""
+        return not (point[self.first.integer] % 1).any()
+
+    def _relaxed(self, point: Floats) -> tuple[bytes, float, Cuts]:
+        if not (self._last and self._last[0] == point.tobytes()):
+            keep = not self.integer and self.is_candidate(point)
+            cuts, value = self.cut([Step(point, 0, self.groups)], keep), math.inf
+            if len(cuts) == self.groups:
+                value = self.first_cost(point) + float(cuts.at(point).sum())
+            self._last = (point.tobytes(), value, cuts)
+        return self._last
 
     def evaluate(self, point: Floats, thorough: bool = True) -> float:
         """Solve the scenarios at a first stage, offer the solution, and return a bound on its value."""
         search, key = self.search, key_of(point)
         if key in self.evaluated:
             return self.evaluated[key]
-        if self.rows.exclude(point[:, None])[0]:
+        if self.rows.exclude(point[:, None], ROW_SLACK if self.first.integer.all() else SIMPLEX_ROW)[0]:
             return math.inf
-        relaxed, own = self.relax(point), self.first_cost(point)
-        if self.cuts[-1].exclude(point[:, None])[0]:
+        (_, relaxed, cuts), own = self._relaxed(point), self.first_cost(point)
+        if cuts.exclude(point[:, None])[0]:
             return math.inf
         # The goal lies between target and incumbent, clear of the rounding errors at both.
         room = 0.9 * search.target + 0.1 * search.best - relaxed if relaxed < math.inf else math.inf
@@ -125,9 +143,24 @@ class Recourse:
         return float(bound)
 
     def offer(self, value: float, point: Floats, rest: Floats) -> None:
-        x = np.empty(len(self.order))
-        x[self.order] = np.concatenate([point / self.factor, rest]) + 0.0
-        self.search.offer(value, lambda: x)
+        order, first = self.order, point / self.factor
+
+        def build() -> Floats:
+            x = np.empty(len(order))
+            x[order[: len(first)]], x[order[len(first) :]] = first, rest
+            x += 0.0
+            return x
+
+        self.search.offer(value, build)
+
+
+def _groups(staged: StagedProgram) -> int:
+    if staged.integer_recourse:
+        wanted = min(max(ENTRIES_PER_PASS // (staged.first_columns + 1), FEWEST_GROUPS), MOST_GROUPS)
+    else:
+        # Where a scenario sees only a part of the first stage, each part needs as many.
+        wanted = LINEAR_GROUPS * max(np.count_nonzero(staged.linked) // staged.columns_seen, 1)
+    return int(min(wanted, staged.blocks))
 
 
 def key_of(point: Floats) -> bytes:

@@ -1,53 +1,92 @@
-"""Minimises the relaxation over a box by Benders cuts, taken between the best point and the master's."""
+"""Minimises the relaxation over a box by Benders cuts, in a trust region (Linderoth and Wright 2003)."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from brickwork.model.arrays import Floats
+from brickwork.model.arrays import Flags, Floats
 from brickwork.stochastic.benders.master import BendersMaster
 from brickwork.stochastic.box import Box
 
-# The share of the way to the master's point: it grows after a step that improved, and shrinks otherwise.
-FIRST_STEP = 0.5
-SHORTEST_STEP = 0.1
-STEP_FACTOR = 1.25
+# Radii are relative to the size of the centre's columns.
+FIRST_RADIUS = 0.3
+LAST_RADIUS = 1e3
 # Without stabilisation the method can crawl. This many passes for each column are several times the usual.
 PASSES_PER_COLUMN = 50
+# Inside a region, the master proves little. It is solved without one whenever the passes have grown so much.
+BOUND_SPACING = 1.5
 
 
-def solve_relaxation(
-    box: Box, master: BendersMaster, gap: float, elsewhere: float
-) -> tuple[float, Floats | None]:
-    """A bound on the box, and a point within the relative `gap` of it, unless the box has lost.
+@dataclass
+class TrustRegion:
+    """`value` is that of the relaxation at `centre`, or `inf` if that is unknown."""
+
+    centre: Floats | None = None
+    radius: float = FIRST_RADIUS
+    value: float = math.inf
+
+    def within(self, box: Box, linked: Flags) -> Box | None:
+        """Only the columns that scenarios see are confined."""
+        if self.centre is None or self.radius > LAST_RADIUS:
+            return None
+        size = np.abs(self.centre)
+        usual = size[linked & (size > 0)]
+        size = np.minimum(np.maximum(size, usual.mean() if len(usual) else 1.0), box.upper - box.lower)
+        reach = np.where(linked, self.radius * size, np.inf)
+        return Box(np.maximum(box.lower, self.centre - reach), np.minimum(box.upper, self.centre + reach))
+
+    def learn(self, point: Floats, value: float, estimate: float, confined: bool) -> None:
+        if math.isfinite(value) and math.isfinite(promised := self.value - estimate):
+            achieved = (self.value - value) / promised if promised > 0 else 0.0
+            if achieved > 1 / 2 and confined:
+                self.radius *= 2
+            elif achieved < -1 / 2:
+                self.radius = min(self.radius, 1) / min(1 - achieved, 3)
+        if value < self.value:
+            self.centre, self.value = point, value
+
+
+def solve_relaxation(box: Box, master: BendersMaster, gap: float, elsewhere: float, trust: TrustRegion) -> float:
+    """A bound on the box. `trust` ends at a point within the relative `gap` of it, unless the box has lost.
 
     `elsewhere` bounds all solutions outside the box.
     """
     recourse, search = master.recourse, master.recourse.search
-    bound, best, centre = box.bound, math.inf, None
-    step, estimate, trial = FIRST_STEP, -math.inf, None
-    for _ in range(PASSES_PER_COLUMN * (len(box.lower) + 1)):
-        if (found := master.solve(box)) is None:
-            return math.inf, None
-        bound = max(bound, found.bound)
+    bound, trial, bound_due = box.bound, None, 1.0
+
+    def visit(point: Floats) -> float:
+        value = recourse.relax(point)
+        if value < search.best and not recourse.integer and recourse.is_candidate(point):
+            recourse.evaluate(point)
+        return value
+
+    if trust.centre is not None:
+        trust.value = visit(trust.centre)
+    for count in range(PASSES_PER_COLUMN * (len(box.lower) + 1)):
+        region = trust.within(box, recourse.linked)
+        for confinement in (None, region) if region and count > bound_due else (region,):
+            if (found := master.solve(box, confinement)) is None:
+                return math.inf
+            bound = max(bound, found.bound)
+        assert found
+        bound_due *= BOUND_SPACING if count > bound_due else 1
         search.raise_bound(min(bound, elsewhere))
-        enough = max(gap * abs(best), search.tolerance(best)) / 2 if best < math.inf else 0.0
+        best = trust.value
+        enough = 0.9 * max(gap * abs(best), search.tolerance(best)) if best < math.inf else 0.0
         if bound >= search.target or best - bound <= enough:
             break
         repeated = trial is not None and np.array_equal(trial, found.point)
-        if repeated or best - found.estimate <= enough:
-            if found.confined:
+        if found.confined and (repeated or best - found.estimate <= enough):
+            if region:
+                trust.radius *= 3
+            else:
                 master.widen()
-                trial = None
-                continue
-            if repeated:
-                break
-        # If the last cuts did not move the master, only a cut at its own point will.
-        cautious = centre is not None and found.estimate > estimate + enough
-        trial = centre + step * (found.point - centre) if centre is not None and cautious else found.point
-        trial, estimate = np.clip(trial, box.lower, box.upper), found.estimate
-        if (value := recourse.relax(trial)) < best:
-            best, centre, step = value, trial, min(step * STEP_FACTOR, 1.0)
+            trial = None
+        elif repeated:
+            break
         else:
-            step = max(step / STEP_FACTOR, SHORTEST_STEP)
-    return bound, centre
+            trust.learn(trial := found.point, visit(trial), found.estimate, found.confined)
+            if DEBUG: print(count, recourse.blocks, f"{recourse._last[1]:.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}")
+    return bound
+DEBUG=0

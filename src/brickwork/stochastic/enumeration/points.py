@@ -48,6 +48,7 @@ class PointEnumeration:
         self.box = box
         self.elsewhere = elsewhere
         self.points = box.listed()
+        self.points = self.points.compress(~recourse.rows.exclude(self.points), 1)
         self.centre = (box.lower + box.upper) / 2
         self.reach = np.maximum(np.abs(box.lower), np.abs(box.upper))
         self.own = recourse.first.cost @ self.points + recourse.first.offset
@@ -91,8 +92,6 @@ class PointEnumeration:
         for index in least.tolist():
             point, begin = self.points[:, index], int(self.groups_cut[index])
             self.groups_cut[index] = end = min(begin + self.step * count // len(least), recourse.groups)
-            # Over linear scenarios, only the number of passes shows that the cuts are weak.
-            recourse.spend(0 if recourse.integer else (end - begin) / recourse.groups)
             steps.append(Step(point + NUDGE * np.clip(self.centre - point, -0.5, 0.5), begin, end))
         return steps
 
@@ -107,13 +106,13 @@ class PointEnumeration:
 
     def _update(self) -> bool:
         """Apply the new cuts, and drop the points that have lost. Tell whether any are left."""
-        if fresh := self.recourse.cuts[self.seen :]:
+        if fresh := self.recourse.cuts_since(self.seen):
             self.seen += len(fresh)
             cuts = Cuts.joined(fresh)
             self._keep(~cuts.exclude(self.points))
             cuts = cuts[cuts.group != FEASIBILITY_CUT]
-            values = cuts.slope @ self.points
-            values += (cuts.constant - cuts.noise(self.reach))[:, None]
+            values = cuts.at(self.points)
+            values -= cuts.noise(self.reach)[:, None]
             for group in np.unique(cuts.group).tolist():
                 np.maximum(
                     self.bounds[group], values[cuts.group == group].max(axis=0), out=self.bounds[group]

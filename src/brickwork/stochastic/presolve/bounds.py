@@ -14,11 +14,13 @@ PASSES = 6
 
 def narrowed(program: Program, workers: Workers) -> Program:
     """Crossed bounds in the result prove that there is no solution."""
+    if not program.integer.any():
+        return program
     program = _implied(program, workers)
     wide = program.integer & (program.upper - program.lower > 1)
     if not wide.any() or (program.lower > program.upper).any():
         return program
-    enough, too_little = _useful_range(program)
+    enough, too_little = useful_range(program)
     upper = np.where(wide & (program.cost >= 0), np.minimum(program.upper, enough), program.upper)
     upper = np.where(np.isfinite(upper), upper, program.upper)
     lower = np.where(wide & (program.cost <= 0), np.maximum(program.lower, too_little), program.lower)
@@ -35,7 +37,7 @@ def _implied(program: Program, workers: Workers) -> Program:
     return program._with(lower=lower, upper=upper)
 
 
-def _useful_range(program: Program) -> tuple[Floats, Floats]:
+def useful_range(program: Program) -> tuple[Floats, Floats]:
     """For each column, the values above and below which no row asks it to go, whatever the others do."""
     enough, too_little = program.lower.copy(), program.upper.copy()
     for sign, limit in ((1.0, program.row_lower), (-1.0, -program.row_upper)):
@@ -47,12 +49,14 @@ def _useful_range(program: Program) -> tuple[Floats, Floats]:
         worst = np.where(rising, program.lower[column], program.upper[column])
         terms = entry * worst
         # Rounding errors count against the slack: beside a huge bound, they exceed whole units.
-        slack = ROW_SLACK / 2 - ROUNDING * np.bincount(row, np.abs(terms), len(rows))
+        noise = ROUNDING * np.bincount(row, np.abs(terms), len(rows))
+        slack = ROW_SLACK / 2 * program.integer[column] - noise[row]
         with np.errstate(invalid="ignore"):
             missing = limit[rows] - np.bincount(row, terms, len(rows))
-            reach = worst + (missing - slack)[row] / entry
+            reach = worst + (missing[row] - slack) / entry
         unknown = ~np.isfinite(reach)
         reach[unknown] = np.copysign(np.inf, entry[unknown])
-        np.maximum.at(enough, column[rising], np.ceil(reach[rising]))
-        np.minimum.at(too_little, column[~rising], np.floor(reach[~rising]))
-    return enough, too_little
+        np.maximum.at(enough, column[rising], reach[rising])
+        np.minimum.at(too_little, column[~rising], reach[~rising])
+    integer = program.integer
+    return np.where(integer, np.ceil(enough), enough), np.where(integer, np.floor(too_little), too_little)

@@ -14,6 +14,8 @@ PRINTING_ERROR = 5.1e-8
 HUGE = 1e9
 # A huge bound stands for none if it is this many times the rows' limits.
 OUT_OF_REACH = 1e3
+# So many numbers fit in the cache.
+PIECE = 2**15
 
 
 def loosened(program: Program) -> Program:
@@ -24,16 +26,21 @@ def loosened(program: Program) -> Program:
     printed[np.searchsorted(matrix.indptr, np.flatnonzero(_is_printed(matrix.data)), "right") - 1] = True
     if printed.any():
         row_lower, row_upper = row_lower - PRINTED_ROW * printed, row_upper + PRINTED_ROW * printed
-    lower = np.where(program.integer, np.ceil(lower - PRINTED_ROW), lower)
-    upper = np.where(program.integer, np.floor(upper + PRINTED_ROW), upper)
-    limits = np.abs(np.concatenate([row_lower, row_upper]))
-    far = max(HUGE, OUT_OF_REACH * limits[limits < HUGE].max(initial=0))
-    lower[(lower <= -far) & (upper > -far)] = -np.inf
-    upper[(upper >= far) & (lower < far)] = np.inf
+    if program.integer.any():
+        lower = np.where(program.integer, np.ceil(lower - PRINTED_ROW), lower)
+        upper = np.where(program.integer, np.floor(upper + PRINTED_ROW), upper)
+    below, above = (lower <= -HUGE) & (lower > -np.inf), (upper >= HUGE) & (upper < np.inf)
+    if below.any() or above.any():
+        limits = np.abs(np.concatenate([row_lower, row_upper]))
+        far = max(HUGE, OUT_OF_REACH * limits[limits < HUGE].max(initial=0))
+        lower = np.where((lower <= -far) & (upper > -far), -np.inf, lower)
+        upper = np.where((upper >= far) & (lower < far), np.inf, upper)
     return program._with(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
 
 
 def _is_printed(values: Floats) -> Flags:
+    if len(values) > PIECE:
+        return np.concatenate([_is_printed(values[k : k + PIECE]) for k in range(0, len(values), PIECE)])
     printed: Flags = values != np.rint(values)
     parts = values[printed]
     near = np.zeros(len(parts), bool)

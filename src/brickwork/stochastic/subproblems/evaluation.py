@@ -39,7 +39,7 @@ class Evaluation:
         point: Floats,
         room: float,
         gap: float,
-        engine: SubtreeEngine,
+        engine: SubtreeEngine | None,
     ) -> None:
         self.staged = staged
         self.blocks = blocks
@@ -58,6 +58,10 @@ class Evaluation:
             return np.full(2, math.inf)
         limits = NODE_LIMITS if len(self.staged.parent) <= FEW_NODES * blocks.count else NODE_LIMITS[:1]
         pending = np.arange(blocks.count)
+        if blocks.kept == self.point.tobytes():
+            self._take_kept()
+            pending = self._open(pending)
+        blocks.kept = b""
         for nodes in (*limits, None) if thorough else limits[:1]:
             size = max(blocks.count // BATCHES, 4 * blocks.workers.threads) if nodes else 1
             for start in range(0, len(pending), size):
@@ -74,6 +78,13 @@ class Evaluation:
         for block, own in self.solved_apart.items():
             x[starts[block] : starts[block + 1]] = own
         return x
+
+    def _take_kept(self) -> None:
+        batch = self.blocks.batch
+        terms = batch.solution()
+        terms *= self.staged.program.cost[batch.shared :]
+        filled = np.flatnonzero(np.diff(batch.starts))
+        self.value[filled] = np.nan_to_num(np.add.reduceat(terms, batch.starts[filled]), nan=np.inf)
 
     def _open(self, chosen: Ints) -> Ints:
         return chosen[self.value[chosen] > self.bound[chosen] + 2 * self.gap]
@@ -105,7 +116,7 @@ class Evaluation:
 
 
 def _solve_subtree(
-    engine: SubtreeEngine,
+    engine: SubtreeEngine | None,
     program: Program,
     tree: ScenarioTree,
     cutoff: float,
@@ -116,7 +127,7 @@ def _solve_subtree(
     """A bound on `min(optimum, cutoff)`, and the value and columns of a solution below the cutoff."""
     search = Search(program, gap / size, workers=workers)
     search.offer(cutoff, lambda: program.lower)  # never read: only its value is to be beaten
-    if len(tree.parent) > FEW_NODES:
+    if engine and len(tree.parent) > FEW_NODES:
         with suppress(Stalled):
             engine(tree, search)
     x = search.solution() if search.best < cutoff else None

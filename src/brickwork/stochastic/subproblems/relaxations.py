@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brickwork._kernels import Workers
-from brickwork.model.arrays import Floats, Ints
+from brickwork.model.arrays import Floats, Ints, Matrix
 from brickwork.simplex.batch import Batch
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.staging import StagedProgram
@@ -20,7 +20,7 @@ class Relaxed:
     """A cut for each group that was asked, to be summed over shards, and cuts that exclude the point."""
 
     constant: Floats
-    slope: Floats
+    slope: Matrix
     feasibility: Cuts
 
 
@@ -33,6 +33,7 @@ class Subproblems:
         self._bounds, self._point = np.full(self.count, -np.inf), b""
         self._work = {True: 0.0, False: 0.0}  # for each scenario lately, by whether it followed its neighbour
         self._calls = 0
+        self.kept = b""  # the point at which `batch.solution` holds all relaxations' optima
 
     def bounds_at(self, point: Floats) -> Floats:
         """On each scenario's cost."""
@@ -40,18 +41,20 @@ class Subproblems:
             self.relax(point, np.array([0, self.count]))
         return self._bounds.copy()
 
-    def relax(self, point: Floats, edges: Ints) -> Relaxed:
+    def relax(self, point: Floats, edges: Ints, keep: bool = False) -> Relaxed:
         """Solve the relaxations of some groups of scenarios. Group `k` has those from `edges[k]` on."""
         self._calls += 1
         follow = sorted(self._work, key=self._work.__getitem__)[self._calls % RETRY_EVERY == 0]
         chosen, before = np.arange(edges[0], edges[-1]), self.batch.kernel.work
-        found = self.batch.relax(chosen, edges - edges[0], point, follow=follow)
+        found = self.batch.relax(chosen, edges - edges[0], point, follow=follow, keep=keep)
+        if keep:
+            self.kept = point.tobytes()
         self._work[follow] = (
             self._work[follow] + (self.batch.kernel.work - before) / max(len(chosen), 1)
         ) / 2
         if self._point != point.tobytes():
             self._bounds[:], self._point = -np.inf, point.tobytes()
         self._bounds[chosen] = found.bound
-        slope, refuted = found.slope.toarray(), found.refuted
-        feasibility = Cuts(np.full(refuted.sum(), FEASIBILITY_CUT), found.constant[refuted], slope[refuted])
-        return Relaxed(np.where(refuted, -np.inf, found.constant), slope, feasibility)
+        refuted = found.refuted
+        feasibility = Cuts(np.full(len(refuted), FEASIBILITY_CUT), found.constant, found.slope)[refuted]
+        return Relaxed(np.where(refuted, -np.inf, found.constant), found.slope, feasibility)

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from brickwork._kernels import ScenarioTables, Workers
 from brickwork.model.arrays import Floats
@@ -30,7 +31,7 @@ class Step(NamedTuple):
 class Shard:
     """One part of a `StagedProgram.split`. It remembers bases and cuts from one question to the next."""
 
-    def __init__(self, staged: StagedProgram, engine: SubtreeEngine, workers: Workers) -> None:
+    def __init__(self, staged: StagedProgram, engine: SubtreeEngine | None, workers: Workers) -> None:
         self.engine = engine
         self.staged = staged
         self.workers = workers
@@ -47,13 +48,18 @@ class Shard:
     def tabulated_solution(self, point: Floats) -> Floats:
         return self._tables.complete(*self._bounds(Box(point, point)), self.workers)[len(point) :]
 
-    def relax(self, steps: Sequence[Step], groups: int) -> Relaxed:
-        """The cuts of all steps in turn, when the blocks form `groups` in all."""
+    def relax(self, steps: Sequence[Step], groups: int, keep: bool = False) -> Relaxed:
+        """The cuts of all steps in turn, when the blocks form `groups` in all.
+
+        `keep` spares `evaluate` from solving linear scenarios again, after one step over all groups.
+        """
         edges = np.arange(groups + 1) * self._blocks.count // groups
-        parts = [self._blocks.relax(point, edges[begin : end + 1]) for point, begin, end in steps]
+        parts = [self._blocks.relax(point, edges[begin : end + 1], keep) for point, begin, end in steps]
+        if len(parts) == 1:
+            return parts[0]
         return Relaxed(
             np.concatenate([part.constant for part in parts]),
-            np.concatenate([part.slope for part in parts]),
+            sparse.vstack([part.slope for part in parts], format="csr"),
             Cuts.joined([part.feasibility for part in parts]),
         )
 

@@ -1,0 +1,58 @@
+"""The L-shaped method (Benders decomposition), for linear scenarios: a sample, the relaxation, the tree."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from brickwork.parallel.shards import LocalHost
+from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.benders.master import BendersMaster
+from brickwork.stochastic.benders.recourse import Recourse
+from brickwork.stochastic.benders.rounding import ROUGH_GAP, try_roundings
+from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
+from brickwork.stochastic.benders.tree import BendersTree
+from brickwork.stochastic.box import Box
+from brickwork.stochastic.staging import StagedProgram
+
+# A sample has one of this many scenarios. Its many passes then cost about as much as a few full ones.
+SAMPLE_RATIO = 16
+SMALLEST_SAMPLE = 20
+# With fewer entries, a pass takes no longer than the master.
+SAMPLED_ENTRIES = 200_000
+# The optimum of a sample of n scenarios is off by about 1 / sqrt(n), and its cost by about 1 / n.
+SAMPLE_RADIUS = 1.0
+SAMPLE_GAP = 0.05
+
+
+def solve_l_shaped(staged: StagedProgram, recourse: Recourse) -> None:
+    search, whole = recourse.search, Box(recourse.first.lower, recourse.first.upper)
+    trust, master = _from_sample(staged, search, whole), BendersMaster(recourse)
+    branches = bool(recourse.first.integer.any())
+    if branches and trust.centre is not None and recourse.first.integer.all():
+        try_roundings(whole, master, trust.centre)
+    search.phase("Benders cuts for the relaxation")
+    bound = solve_relaxation(whole, master, ROUGH_GAP * branches, math.inf, trust)
+    if branches and not search.done:
+        if trust.centre is not None and trust.value < math.inf:
+            try_roundings(whole, master, trust.centre)
+        search.phase("branch-and-cut over the first stage")
+        BendersTree(master).run(whole.bounded(bound))
+
+
+def _from_sample(staged: StagedProgram, search: Search, whole: Box) -> TrustRegion:
+    """A region around the optimum of a sample's relaxation."""
+    count = staged.blocks // SAMPLE_RATIO
+    if count < SMALLEST_SAMPLE or staged.program.matrix.nnz < SAMPLED_ENTRIES:
+        return TrustRegion()
+    sample = staged.sample(np.sort(np.random.default_rng(search.seed).choice(staged.blocks, count, False)))
+    if (staged.linked & ~sample.linked).any():
+        return TrustRegion()
+    aside = search.beside(sample.program)
+    trust = _from_sample(sample, aside, whole)
+    search.phase(f"Benders cuts for a sample of {count:,} scenarios")
+    columns = np.arange(len(sample.program.cost))
+    recourse = Recourse(sample, columns, np.ones(sample.first_columns), LocalHost(search.workers), aside)
+    with suppress(Stalled):
+        solve_relaxation(whole, BendersMaster(recourse), SAMPLE_GAP / count, -math.inf, trust)
+    return TrustRegion(trust.centre, SAMPLE_RADIUS / math.sqrt(count))

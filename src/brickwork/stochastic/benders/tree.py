@@ -1,0 +1,86 @@
+"""Branch-and-Benders-cut: one tree over the first stage's integers, when the scenarios are linear."""
+
+import math
+
+import numpy as np
+
+from brickwork.model.arrays import Floats
+from brickwork.search.nodes import NodeQueue
+from brickwork.search.pseudocosts import PseudoCosts
+from brickwork.stochastic.benders.master import BendersMaster, Suggestion
+from brickwork.stochastic.box import Box
+
+# A node is cut until its point's true cost exceeds its bound by less than this share of the node's gap.
+SETTLED = 0.5
+# A dive goes on while its bound is within this share of the gap from the least.
+DIVE = 0.5
+# The points of nodes are rounded in this share of the passes over the scenarios.
+ROUNDING_SHARE = 0.1
+
+
+class BendersTree:
+    def __init__(self, master: BendersMaster) -> None:
+        self.master, self.recourse, self.search = master, master.recourse, master.recourse.search
+        self.integer = self.recourse.first.integer
+        self.pseudo_costs = PseudoCosts(len(self.integer))
+        self.nodes: NodeQueue[Box] = NodeQueue()
+        self.explored = self.roundings = 0
+
+    def run(self, whole: Box) -> None:
+        self.nodes.push(whole)
+        while self.nodes and not self.search.done:
+            self.recourse.spend(1)
+            self.explored += 1
+            box = self.nodes.pop()
+            if box.bound >= self.search.target:
+                self.nodes.close(box.bound)
+            elif left := self._cut(box):
+                self._branch(*left)
+            self.search.raise_bound(self.nodes.bound)
+            if DEBUG and self.explored % DEBUG == 0: print(self.explored, len(self.nodes), self.recourse.passes, self.master.solves, len(self.master.cuts), self.search.best, self.search.bound)
+
+    def _cut(self, box: Box) -> tuple[Box, Suggestion] | None:
+        """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
+        recourse, search = self.recourse, self.search
+        bound, last, settled = box.bound, None, False
+        while (found := self.master.solve(box)) is not None:
+            bound, fractional = max(bound, found.bound), found.fractional(self.integer)
+            if bound >= search.target or (settled and fractional.any()):
+                break
+            point = np.where(self.integer & ~fractional, np.rint(found.point), found.point)
+            if last is not None and np.array_equal(point, last):
+                if fractional.any() or not found.confined:
+                    break
+                self.master.widen()
+                continue
+            value = recourse.relax(last := point)
+            if value < search.best and not fractional.any():
+                recourse.evaluate(point)
+            settled = value < math.inf and not value - bound > SETTLED * (search.best - bound)
+        if box.move:
+            self.pseudo_costs.learn(box.move, min(bound if found else math.inf, search.best))
+        if found and bound < search.target and found.fractional(self.integer).any():
+            return Box(box.lower, box.upper, bound), found
+        self.nodes.close(bound if found else math.inf)
+        return None
+
+    def _branch(self, box: Box, found: Suggestion) -> None:
+        point = found.point
+        if self.integer.all() and self.roundings <= ROUNDING_SHARE * self.recourse.passes:
+            self.roundings += 1
+            self.recourse.evaluate(np.rint(point))
+        box = found.tightened(box, self.integer, self.search.best)
+        self.nodes.close(self.search.best)
+        fractional = found.fractional(self.integer) & (box.lower < point) & (point < box.upper)
+        if not fractional.any():
+            self.nodes.push(box, dive=True)
+            return
+        column = self.pseudo_costs.choose(point, fractional)
+        least = min(self.nodes.bound, box.bound)
+        promising = not box.bound - least > DIVE * (self.search.best - least)
+        below, above = box.branch(column, point[column])
+        up = point[column] % 1 >= UP
+        self.nodes.push(below, dive=promising and not up)
+        self.nodes.push(above, dive=promising and up)
+DEBUG=0
+UP=0.5
