@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+from brickwork.four_block.engine import solve_four_block
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.splitting import solve_in_shards
@@ -14,12 +15,14 @@ from brickwork.structure.detection import Decomposition
 def engine_for(found: Decomposition | ScenarioTree) -> str | None:
     if isinstance(found, ScenarioTree):
         return "stochastic"
-    return None if found.kind == "none" else "n-fold"
+    return {"none": None, "4-block": "4-block"}.get(found.kind, "n-fold")
 
 
 def run_engine(found: Decomposition | ScenarioTree, settings: Settings, search: Search) -> None:
     search.method = found.summary.kind
-    if settings.client is not None:
+    if isinstance(found, Decomposition) and found.kind == "4-block":
+        solve_four_block(found, search)
+    elif settings.client is not None:
         _run_on_cluster(found, settings, search)
     elif isinstance(found, ScenarioTree):
         solve_stochastic(found, search)

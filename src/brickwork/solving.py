@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from brickwork.diagnosis import Diagnosis
 from brickwork.formats.dec import read_dec
-from brickwork.model.arrays import Ints
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.derived import minimizing, relaxed
 from brickwork.model.errors import InputError
+from brickwork.model.estimate import Estimate
 from brickwork.model.program import Program
 from brickwork.model.result import Result, Status, Structure
 from brickwork.model.scenario_tree import ScenarioTree
@@ -25,10 +26,14 @@ from brickwork.search.audit import Audit
 from brickwork.search.completion import complete
 from brickwork.search.settings import Settings
 from brickwork.search.start import Start, start_of
+from brickwork.search.state import Search, Stalled
 from brickwork.search.supervision import new_search, supervise
+from brickwork.stochastic.out_of_sample import estimate
 
 # Completing a start gets this share of the time limit, and no more than these seconds.
 COMPLETION_SHARE, COMPLETION_SECONDS = 1 / 4, 10.0
+# This share of it is kept for trying a sample's first stage on a fresh sample.
+ESTIMATE_SHARE = 0.1
 
 
 def solve(
@@ -131,7 +136,7 @@ def solve_model(
     dec: str | os.PathLike[str] | None,
 ) -> Result:
     """`solve`, with settings that are already checked."""
-    tree, began = None, None
+    tree, began, stated = None, None, program
     if isinstance(program, StochasticProgram):
         began = perf_counter()  # expanding the scenarios is a part of the solve
         tree = program.tree
@@ -140,7 +145,31 @@ def solve_model(
         program = relaxed(program)
     row_blocks = None if dec is None else read_dec(dec, program)
     given = None if start is None else start_of(program, start)
-    return Job(program, settings, row_blocks, given, tree, began).run()
+    if not (isinstance(stated, StochasticProgram) and (fresh := stated.fresh_sample)):
+        return Job(program, settings, row_blocks, given, tree, began).run()
+    shorter = replace(settings, time_limit=settings.time_limit and (1 - ESTIMATE_SHARE) * settings.time_limit)
+    job = Job(program, shorter, row_blocks, given, tree, began)
+    result = replace(job.run(), sample=stated.scenarios)
+    if result.x is None or result.status == Status.INTERRUPTED:
+        return result
+    job.search.deadline = job.began + settings.seconds
+    found = _estimate(fresh, result.x[stated.first_stage], relax, job.search.aside(settings.seconds))
+    return replace(result, estimate=found, seconds=perf_counter() - job.began)
+
+
+def _estimate(fresh: StochasticProgram, first_stage: Floats, relax: bool, search: Search) -> Estimate | None:
+    found, reason = list[Estimate](), ["it was stopped"]
+
+    def work() -> None:
+        try:
+            found.append(estimate(fresh, first_stage, relax, search))
+        except Stalled as stalled:
+            reason[0] = str(stalled)
+
+    supervise(work, search)
+    if not found:
+        warn(f"there is no estimate from a fresh sample, because {reason[0]}")
+    return found[0] if found else None
 
 
 class Job:

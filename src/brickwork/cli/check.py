@@ -5,7 +5,7 @@ from dataclasses import asdict
 import click
 
 from brickwork.cli.exits import WRONG_SOLUTION
-from brickwork.cli.options import FILE, json_option
+from brickwork.cli.options import FILE, json_option, sample_option, sample_seed_option
 from brickwork.cli.report import print_json, print_text
 from brickwork.model.summary import counted, number
 
@@ -13,8 +13,10 @@ from brickwork.model.summary import counted, number
 @click.command(short_help="Check a solution against a model.")
 @click.argument("model", type=FILE)
 @click.argument("solution", type=FILE)
+@sample_option
+@sample_seed_option
 @json_option
-def check(model: str, solution: str, as_json: bool) -> None:
+def check(model: str, solution: str, sample: int | None, seed: int, as_json: bool) -> None:
     """Check that SOLUTION is feasible for MODEL, and has the objective that it states.
 
     SOLUTION is in the format of MIPLIB, SCIP, HiGHS or Gurobi. The exit status is 1 if it is wrong.
@@ -24,7 +26,7 @@ def check(model: str, solution: str, as_json: bool) -> None:
     from brickwork.model import checker
     from brickwork.model.stochastic import flat
 
-    program = flat(read(model))
+    program = flat(read(model, sample, seed))
     verdict = checker.check(program, *read_solution(solution, program))
     if as_json:
         misstated = sum(violation.kind == "objective" for violation in verdict.worst)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from brickwork.cli.options import FILE, dec_option, json_option
+from brickwork.cli.options import FILE, dec_option, json_option, sample_option, sample_seed_option
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import print_json, print_text
 
@@ -15,10 +15,12 @@ if TYPE_CHECKING:
 @click.command(short_help="Show a model's blocks, and which engine will run.")
 @click.argument("model", type=FILE)
 @dec_option
+@sample_option
+@sample_seed_option
 @click.option("--write-dec", type=FILE, metavar="FILE", help="Write the blocks as a .dec file.")
 @click.option("--plot", type=FILE, metavar="FILE", help="Draw the matrix before and after reordering.")
 @json_option
-def inspect(model: str, dec: str | None, write_dec: str | None, plot: str | None, as_json: bool) -> None:
+def inspect(model: str, dec: str | None, sample: int | None, seed: int, write_dec: str | None, plot: str | None, as_json: bool) -> None:
     """Find the blocks of MODEL, and say which engine `solve` will run on it.
 
     MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.
@@ -32,7 +34,7 @@ def inspect(model: str, dec: str | None, write_dec: str | None, plot: str | None
     check_outputs([write_dec, plot], [*model_files(model), dec])
     if plot is not None:
         check_figure_file(plot)
-    stated = read(model)
+    stated = read(model, sample, seed)
     inspection = Inspection.of(stated, None if dec is None else read_dec(dec, flat(stated)))
     if write_dec is not None:
         _write_dec(write_dec, inspection)

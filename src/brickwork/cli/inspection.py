@@ -34,6 +34,10 @@ _ENGINES = {
         f"Each block has linking rows of its own. It prices the top ones, solves each block alone, {_SEARCH}",
     ),
     "separable": ("n-fold", "No row links the blocks, so it solves each alone."),
+    "4-block": (
+        "4-block",
+        "It searches the linking columns, prices the linking rows for them, and solves each block alone.",
+    ),
     "two-stage": ("stochastic", "It searches the linking columns, and solves each scenario alone for them."),
     "multistage": (
         "stochastic",
@@ -119,10 +123,11 @@ class Inspection:
         return "maximize" if self.program.maximize else "minimize"
 
     def _linking_names(self) -> list[str]:
-        names, blocks = self.program.row_names, self.ordering.row_blocks
-        if self.structure.linked_by_columns:
-            names, blocks = self.program.column_names, self.ordering.column_blocks
-        return [names[position] for position in np.flatnonzero(blocks == LINKING).tolist()]
+        program, ordering = self.program, self.ordering
+        sides = [(program.row_names, ordering.row_blocks), (program.column_names, ordering.column_blocks)]
+        if self.structure.kind != "4-block":
+            sides = [sides[self.structure.linked_by_columns]]
+        return [names[at] for names, blocks in sides for at in np.flatnonzero(blocks == LINKING).tolist()]
 
     def _largest_block(self) -> tuple[int, int]:
         """The rows and columns of the block with the most columns."""

@@ -18,6 +18,10 @@ FILE = click.Path(readable=False)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 dec_option = click.option("--dec", type=FILE, metavar="FILE", help="Take the blocks from this .dec file.")
+sample_option = click.option(
+    "--sample", type=int, metavar="N", help="Draw N scenarios from an SMPS model's distribution, by --seed."
+)
+sample_seed_option = click.option("--seed", type=int, default=0, metavar="N", help="Seed of the sample.")
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Share the work among the workers of this Dask scheduler."
 )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, dec_option, on_cluster, scheduler_option, solving_options
+from brickwork.cli.options import FILE, dec_option, on_cluster, sample_option, scheduler_option, solving_options
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import listing, outcome_fields, print_json, print_text
 from brickwork.model.errors import InputError
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 @click.command(short_help="Solve a model file.")
 @click.argument("model", type=FILE)
 @dec_option
+@sample_option
 @click.option("--relax", is_flag=True, help="Solve the linear relaxation.")
 @click.option(
     "--start", type=FILE, metavar="SOLUTION", help="Start from this solution, which may be partial."
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 def solve(
     model: str,
     dec: str | None,
+    sample: int | None,
     relax: bool,
     start: str | None,
     abs_gap: float | None,
@@ -60,7 +62,7 @@ def solve(
     check_outputs([output], [*model_files(model), dec, start])
     settings = replace(settings, method=method, abs_gap=abs_gap, duals=duals, explain=explain)
     settings = on_cluster(settings, scheduler)
-    stated = read(model)
+    stated = read(model, sample, settings.seed)
     try:
         known = None if start is None else read_start(start, stated)
         result = solve_model(stated, settings, relax, known, dec)
@@ -87,8 +89,9 @@ def _report(result: "Result", settings: Settings, as_json: bool) -> None:
     if settings.duals and result.x is not None and len(result.x) and not result.reduced_costs:
         click.echo("No duals were found in time.", err=True)
     if as_json:
-        named = ("prices", "first_stage", "row_duals", "reduced_costs", "ray")
+        named = ("prices", "first_stage", "row_duals", "reduced_costs", "ray", "sample")
         parts = {"structure": asdict(result.structure), "conflict": result.conflict and vars(result.conflict)}
+        parts["estimate"] = result.estimate and asdict(result.estimate)
         print_json(outcome_fields(result) | parts | {name: getattr(result, name) for name in named})
         return
     prices = {} if result.row_duals else result.prices

@@ -10,6 +10,7 @@ from brickwork.formats.lp.reader import read_lp
 from brickwork.formats.mps.reader import read_mps
 from brickwork.formats.smps.files import SMPS_SUFFIXES, find_files
 from brickwork.formats.smps.reader import read_smps
+from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.stochastic import StochasticProgram
@@ -17,7 +18,7 @@ from brickwork.model.stochastic import StochasticProgram
 LP_START = re.compile(rb"\s*(\\|/[*/]|min|max)", re.I)
 
 
-def read(path: FilePath) -> Program | StochasticProgram:
+def read(path: FilePath, sample: int | None = None, seed: int = 0) -> Program | StochasticProgram:
     """Read a model from a file, which may be gzipped.
 
     Parameters
@@ -26,6 +27,11 @@ def read(path: FilePath) -> Program | StochasticProgram:
         An `.mps` file (fixed or free), an `.lp` file, or an SMPS model: a `.smps` listing, or any one of
         the `.cor`, `.tim` and `.sto` files that share a stem. A file with another ending is read as LP if
         it starts like one, and otherwise as MPS.
+    sample
+        Draw this many scenarios from an SMPS model's distribution, which may be continuous or have any number
+        of outcomes. `solve` then also estimates the true cost of its first stage.
+    seed
+        For that sample.
 
     Returns
     -------
@@ -39,8 +45,11 @@ def read(path: FilePath) -> Program | StochasticProgram:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"read takes the path of a file, not {type(path).__name__}")
     suffix = split_suffix(path)[1]
+    seed = whole_number(seed, "the seed", 0)
     if suffix in SMPS_SUFFIXES:
-        return read_smps(path)
+        return read_smps(path, None if sample is None else whole_number(sample, "the sample", 1), seed)
+    if sample is not None:
+        raise InputError(f"{os.fspath(path)}: only an SMPS model has a distribution to sample")
     if suffix == ".lp" or (suffix != ".mps" and _starts_like_lp(path)):
         return read_lp(path)
     return read_mps(path, core=False).program

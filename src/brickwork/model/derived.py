@@ -45,6 +45,11 @@ def is_plain(program: Program) -> bool:
     return not (program.sos or program.indicators or program.semicontinuous.any())
 
 
+def has_crossed_bounds(program: Program) -> bool:
+    sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
+    return any(((low > high) | (low == np.inf) | (high == -np.inf)).any() for low, high in sides)
+
+
 def is_linear(program: Program) -> bool:
     return is_plain(program) and not program.integer.any()
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from brickwork.model.arrays import Floats
 from brickwork.model.conflict import Conflict
 from brickwork.model.duals import Duals
+from brickwork.model.estimate import Estimate
 from brickwork.model.summary import aligned, counted, outcome_lines
 from brickwork.model.tolerances import ZERO_DISTANCE
 
@@ -38,6 +39,8 @@ class Structure:
     def __str__(self) -> str:
         if self.kind == "none":
             return self.kind
+        if self.kind == "4-block":
+            return f"4-block: {counted(self.blocks, 'block')}, {self.linking:,} linking rows and columns"
         link = "linking column" if self.linked_by_columns else "linking row"
         return f"{self.kind}: {counted(self.blocks, 'block')}, {counted(self.linking, link)}"
 
@@ -77,6 +80,11 @@ class Result:
         cannot all hold, and whether that is `irreducible`.
     ray
         For an unbounded program, with `explain=True`: the nonzeros of a direction that improves for ever.
+    sample
+        The number of scenarios that `read` drew. Status and bound then speak of that sample.
+    estimate
+        For a sample: the first stage's mean `objective` on a fresh one of `scenarios`, and the `low` and
+        `high` ends of a 95% interval.
     """
 
     status: Status
@@ -92,6 +100,8 @@ class Result:
     column_names: Sequence[str] = ()
     conflict: Conflict | None = None
     ray: Mapping[str, float] = field(default_factory=dict)
+    sample: int | None = None
+    estimate: Estimate | None = None
     _duals: Duals | None = None
 
     @cached_property
@@ -114,6 +124,11 @@ class Result:
 
     def __repr__(self) -> str:
         lines = [*outcome_lines(self), ("structure", str(self.structure))]
+        if self.sample:
+            drawn = counted(self.sample, "scenario")
+            lines.append(("sample", f"{drawn}; the status, objective and bound are those of the sample"))
+        if self.estimate:
+            lines.append(("estimate", str(self.estimate)))
         if conflict := self.conflict:
             lines += [("conflict", str(conflict)), ("reason", conflict.reason)][: 1 + bool(conflict.reason)]
         return aligned(lines)

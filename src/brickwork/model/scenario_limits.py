@@ -17,7 +17,8 @@ MOST_NUMBERS = 500_000_000
 # A value takes 24 bytes, and sorting makes several copies.
 MOST_RANDOM_VALUES = 50_000_000
 
-ADVICE = "sample fewer scenarios"
+SAMPLE_ADVICE = "draw some scenarios with --sample N, or read(path, sample=N)"
+ADVICE = "use fewer, which --sample N draws from an SMPS file"
 
 
 def stage_sizes(core: Program, row_stage: Ints, column_stage: Ints, stages: int) -> list[int]:

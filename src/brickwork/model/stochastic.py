@@ -65,6 +65,8 @@ class StochasticProgram:
     changes
         For each random part of the core, the values that replace the core's. A node changes only rows and
         columns of its own stage (an entry of the matrix has its row's stage), and inherits no changes.
+    fresh_sample
+        If the scenarios are a sample: another one, on which `solve` tries the first stage that it found.
     """
 
     core: Program
@@ -73,6 +75,7 @@ class StochasticProgram:
     parent: Ints
     probability: Floats
     changes: Mapping[Part, Changes] = field(default_factory=dict)
+    fresh_sample: "StochasticProgram | None" = None
 
     def __post_init__(self) -> None:
         self._check_tree()

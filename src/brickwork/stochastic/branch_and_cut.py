@@ -73,8 +73,7 @@ class BranchAndCut:
                 break
             if not tried and not self.tables.allowed and self._finish(box):
                 break
-            fractional = self._fractional(found.point)
-            point = np.where(self.integer & ~fractional, np.rint(found.point), found.point)
+            point = found.snapped(self.integer)
             if (key := key_of(point)) not in tried and self._worth_cutting(box, point):
                 tried.add(key)
                 if self._cut_at(point):

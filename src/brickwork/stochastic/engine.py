@@ -3,20 +3,23 @@
 import math
 from dataclasses import replace
 
+from brickwork.model.derived import has_crossed_bounds
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.parallel.shards import Host, LocalHost
 from brickwork.search.state import Search, Stalled
-from brickwork.stochastic.benders.l_shaped import solve_l_shaped
+from brickwork.stochastic.benders.l_shaped import region_from_sample, solve_l_shaped
 from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.branch_and_cut import BranchAndCut
+from brickwork.stochastic.enumeration.choices import Choices
 from brickwork.stochastic.enumeration.tables import Tables
+from brickwork.stochastic.enumeration.tenders import TenderSearch
 from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
-from brickwork.stochastic.presolve.stages import with_stages_merged
+from brickwork.stochastic.presolve.stages import with_stages_merged, with_unlinked_apart
 from brickwork.stochastic.staging import arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
@@ -33,10 +36,10 @@ def _solve_subtree(tree: ScenarioTree, search: Search) -> None:
 
 
 def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | None, boxes: float) -> None:
-    sides = ((program.lower, program.upper), (program.row_lower, program.row_upper))
-    if any(((low > high) | (low == math.inf) | (high == -math.inf)).any() for low, high in sides):
+    if has_crossed_bounds(program):
         raise Stalled("some bounds cross, perhaps only within the tolerance")
-    staged, order = arrange(*with_implied_bounds(program, with_stages_merged(program, tree)))
+    tree = with_unlinked_apart(program, with_stages_merged(program, tree))
+    staged, order = arrange(*with_implied_bounds(program, tree))
     program, factor = on_grids(staged.program, staged.first_columns)
     staged = replace(staged, program=narrowed(program, search.workers))
     if (staged.program.lower > staged.program.upper).any():
@@ -44,7 +47,9 @@ def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | No
         return
     recourse = Recourse(staged, order, factor, host or LocalHost(search.workers), search, _solve_subtree)
     recourse.boxes_left = boxes
-    if recourse.integer:
-        BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))
+    if not recourse.integer:
+        solve_l_shaped(recourse, region_from_sample(staged, search))
+    elif choices := Choices.of(staged, recourse):
+        TenderSearch(choices, recourse).run()
     else:
-        solve_l_shaped(staged, recourse)
+        BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))

@@ -116,7 +116,7 @@ class StagedProgram:
 
 def arrange(program: Program, tree: ScenarioTree) -> tuple[StagedProgram, Ints]:
     """The program in stages, and the program's column at each of its positions."""
-    parent, column_node, row_node = _without_unlinked(program, tree)
+    parent, column_node, row_node = tree.parent, tree.column_node, tree.row_node
     block = np.arange(len(parent))
     while (inner := parent[block] > 0).any():
         block = np.where(inner, parent[block], block)
@@ -141,27 +141,6 @@ def _reordered(program: Program, rows: Ints, columns: Ints) -> Program:
     return Program(
         *(program.cost[columns], matrix, program.row_lower[rows], program.row_upper[rows]),
         *(program.lower[columns], program.upper[columns], program.integer[columns]),
-    )
-
-
-def _without_unlinked(program: Program, tree: ScenarioTree) -> tuple[Ints, Ints, Ints]:
-    """Make a block of the first-stage columns that no scenario sees, if scenarios have integers.
-
-    Such scenarios are searched point by point, and a point should not differ in what they cannot see.
-    """
-    first = tree.column_node == 0
-    if not program.integer[~first].any():
-        return tree.parent, tree.column_node, tree.row_node
-    unlinked = first.copy()
-    unlinked[program.matrix.indices[np.repeat(tree.row_node > 0, np.diff(program.matrix.indptr))]] = False
-    if not unlinked.any():
-        return tree.parent, tree.column_node, tree.row_node
-    node = len(tree.parent)
-    holds_one = abs(program.matrix) @ unlinked.astype(float) > 0
-    return (
-        np.append(tree.parent, 0),
-        np.where(unlinked, node, tree.column_node),
-        np.where(holds_one, node, tree.row_node),
     )
 
 

@@ -11,10 +11,12 @@ from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.structure.detection import PLENTY_PER_ROW, Decomposition, detect, readings
 from brickwork.structure.four_block import detect_four_block
-from brickwork.structure.scenarios import detect_scenarios
+from brickwork.structure.scenarios import detect_periods, detect_scenarios
 
 # With so few linking rows the n-fold engine is quick, and a search for linking columns would only delay it.
 FEW_LINKING_ROWS = 10
+# In rows. A subtree this large, with a fifth of the program, is often many blocks that rows or periods tie.
+LARGE_SCENARIO = 2_000
 
 
 def find_structure(
@@ -49,16 +51,26 @@ def _readings(
         return [*by_rows]
     if len(program.row_lower) >= PLENTY_PER_ROW * linking and not _has_long_columns(program, linking):
         return [*by_rows]
-    found: list[Decomposition | ScenarioTree | None] = [first, tree or detect_scenarios(program)]
-    if False:
-        found.append(detect_four_block(program))
+    scenarios = tree or detect_scenarios(program)
+    found: list[Decomposition | ScenarioTree | None] = [first, scenarios]
+    if not tree and (not scenarios or _lopsided(scenarios)):
+        found += [detect_periods(program), detect_four_block(program)]
     return [*sorted(filter(None, found), key=partial(_border, program)), *by_rows[1:]]
+
+
+def _lopsided(tree: ScenarioTree) -> bool:
+    """Whether one subtree is too large to be solved again and again."""
+    top = np.arange(len(tree.parent))
+    while (inner := tree.parent[top] > 0).any():
+        top = np.where(inner, tree.parent[top], top)
+    largest = np.bincount(top[tree.row_node], minlength=2)[1:].max()
+    return bool(largest > max(LARGE_SCENARIO, len(tree.row_node) / 5))
 
 
 def _has_long_columns(program: Program, linking_rows: float) -> bool:
     """As in facility location, where a site's column is in a row for each customer."""
     lengths = np.bincount(program.matrix.indices)
-    return bool(lengths.max() >= max(linking_rows, PLENTY_PER_ROW) and not program.integer[: len(lengths)].all())
+    return bool(lengths.max() >= max(linking_rows, PLENTY_PER_ROW))
 
 
 def _border(program: Program, found: Decomposition | ScenarioTree) -> float:
@@ -66,5 +78,5 @@ def _border(program: Program, found: Decomposition | ScenarioTree) -> float:
     summary = found.summary
     if isinstance(found, ScenarioTree):
         # Over continuous scenarios, Benders cuts lose nothing.
-        return summary.linking * (2 if program.integer[found.column_node > 0].any() else 1 / 4)
+        return summary.linking * (100 if _lopsided(found) else 1) * (2 if program.integer[found.column_node > 0].any() else 1 / 4)
     return {"none": math.inf, "4-block": 4}.get(summary.kind, 1) * max(summary.linking, 1)

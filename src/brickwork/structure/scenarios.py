@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from brickwork._kernels import eliminate_columns
+from brickwork._kernels import eliminate_columns, label_components
 from brickwork.model.arrays import Flags, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
@@ -28,6 +28,10 @@ TWIG_RATIO = 4
 MOST_SEARCHED = 3_000_000
 # Any chain of periods has a centre. A tree that forks twice on every path has this many nodes.
 FEWEST_NODES = 7
+# A chain of periods is cut into pieces of this many columns, or of this many times the root of all columns.
+PERIOD_COLUMNS, PERIOD_FACTOR = 1_000, 10
+FEWEST_PERIODS = 8
+PERIOD_LINKING_SHARE = 1 / 100
 
 
 def detect_scenarios(program: Program) -> ScenarioTree | None:
@@ -48,6 +52,45 @@ def detect_scenarios(program: Program) -> ScenarioTree | None:
     if not other or other.stage[-1] < 2 or len(other.parent) < FEWEST_NODES:
         return tree
     return other if not tree or 2 * other.summary.linking <= tree.summary.linking else tree
+
+
+def detect_periods(program: Program) -> ScenarioTree | None:
+    """Cuts a long chain of linear periods into pieces. The stocks between them join the first stage."""
+    matrix, columns = program.matrix, len(program.cost)
+    most = max(PERIOD_COLUMNS, PERIOD_FACTOR * columns**0.5)
+    few = PERIOD_LINKING_SHARE * columns
+    if program.semicontinuous.any() or columns < FEWEST_PERIODS * most or program.integer.sum() > few:
+        return None
+    by_column = matrix.tocsc()
+    # In their own order, the columns would grow one piece along the whole chain.
+    order = np.lexsort((np.random.default_rng(0).random(columns), np.diff(by_column.indptr), program.integer))
+    forest, linking = _Forest.of(by_column, order), program.integer.copy()
+    linking[forest.column[forest.size > most]] = True
+    if linking.sum() > 10 * few:
+        return None
+    for last in (False, True):
+        rest = matrix.copy()
+        rest.data[linking[rest.indices]] = 0
+        rest.eliminate_zeros()
+        filled = np.flatnonzero(np.diff(rest.indptr))
+        piece = label_components(rest.indptr, rest.indices, columns, filled)
+        row_piece = np.full(matrix.shape[0], -1)
+        row_piece[filled] = piece[rest.indices[rest.indptr[filled]]]
+        if last:
+            break
+        # A column that was late only by chance touches one large piece, or none.
+        large = np.append(np.bincount(piece) > most / 100, False)
+        entries = matrix.tocoo()
+        touches = linking[entries.col] & large[row_piece[entries.row]]
+        pairs = np.unique(entries.col[touches].astype(np.int64) * columns + row_piece[entries.row[touches]])
+        linking &= (np.bincount(pairs // columns, minlength=columns) > 1) | program.integer
+    pieces, node = np.unique(piece[~linking], return_inverse=True)
+    if linking.sum() > few or np.bincount(node).max() > columns / FEWEST_PERIODS:
+        return None
+    column_node = np.zeros(columns, np.int32)
+    column_node[~linking] = node + 1
+    row_node = np.where(row_piece < 0, 0, np.searchsorted(pieces, row_piece) + 1)
+    return ScenarioTree(np.append(-1, np.zeros(len(pieces), np.int64)), column_node, row_node)
 
 
 @dataclass(frozen=True)

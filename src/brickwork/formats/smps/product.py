@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from brickwork.formats.smps.sites import Sites
-from brickwork.formats.smps.stoch import Outcomes
+from brickwork.formats.smps.stoch import DISCRETE, Outcomes
 from brickwork.formats.smps.values import RandomTree, Values
 from brickwork.model.arrays import Ints
 from brickwork.model.scenario_limits import check_tree_size, check_value_count
@@ -16,7 +16,7 @@ COUNTLESS = 10**18
 
 def product_tree(outcomes: Outcomes, sites: Sites) -> RandomTree:
     """A node's number within its stage has a digit for each distribution that is known by then."""
-    outcomes, distribution = _by_distribution(outcomes, sites)
+    outcomes, distribution = by_distribution(outcomes, sites)
     sizes = np.bincount(distribution)
     firsts = np.cumsum(sizes) - sizes
     # The combinations of each distribution and those before it.
@@ -27,9 +27,7 @@ def product_tree(outcomes: Outcomes, sites: Sites) -> RandomTree:
     nodes = [combinations[count] for count in known]
     check_tree_size(nodes, sites.periods.sizes)
 
-    # The later outcomes of a block list only what differs from its first.
-    leader = firsts[distribution]
-    values = outcomes.values.inherited(np.where(leader < np.arange(len(leader)), leader, -1))
+    values = full_values(outcomes, firsts[distribution])
     value_stage, value_distribution = sites.stages(values.site), distribution[values.holder]
     check_value_count(int((np.array(nodes)[value_stage] / sizes[value_distribution]).sum()))
 
@@ -49,7 +47,12 @@ def product_tree(outcomes: Outcomes, sites: Sites) -> RandomTree:
     return RandomTree(np.concatenate(parents), np.concatenate(probabilities), Values.joined(pieces))
 
 
-def _by_distribution(outcomes: Outcomes, sites: Sites) -> tuple[Outcomes, Ints]:
+def full_values(outcomes: Outcomes, leader: Ints) -> Values:
+    """The later outcomes of a block list only what differs from its first, their `leader`."""
+    return outcomes.values.inherited(np.where(leader < np.arange(len(leader)), leader, -1))
+
+
+def by_distribution(outcomes: Outcomes, sites: Sites) -> tuple[Outcomes, Ints]:
     """The outcomes, checked and sorted by stage and distribution, and the distribution of each."""
     _, firsts, which = np.unique(outcomes.origin, return_index=True, return_inverse=True)
     leader, values = firsts[which], outcomes.values
@@ -60,6 +63,8 @@ def _by_distribution(outcomes: Outcomes, sites: Sites) -> tuple[Outcomes, Ints]:
         stage=outcomes.stage[order],
         probability=outcomes.probability[order],
         values=values.copied(order),
+        law=outcomes.law[order],
+        spread=outcomes.spread[order],
     )
     return ordered, np.cumsum(leader[order] == order) - 1
 
@@ -68,6 +73,10 @@ def _check(outcomes: Outcomes, leader: Ints, sites: Sites) -> None:
     """`leader` is the first outcome of each outcome's distribution."""
     stage, values = outcomes.stage, outcomes.values
     outcomes.refuse(stage != stage[leader], "this outcome is in another period than its distribution's first")
+    continuous = outcomes.law != DISCRETE
+    again = (leader < np.arange(len(leader))) & (continuous | continuous[leader])
+    outcomes.refuse(again, "this place already has another distribution")
+    outcomes.refuse(continuous & (stage == 0), "the first period cannot be random")
     outcomes.check_probabilities(leader, "this distribution")
     outcomes.refuse((stage == 0) & (leader < np.arange(len(leader))), "the first period cannot be random")
     early = sites.stages(values.site) < stage[values.holder]

@@ -1,6 +1,7 @@
 """Reads an SMPS model into a core, a tree and each node's changes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,32 +11,52 @@ from brickwork.formats.mps.rows import row_limits
 from brickwork.formats.smps.files import find_files
 from brickwork.formats.smps.periods import read_periods
 from brickwork.formats.smps.product import product_tree
+from brickwork.formats.smps.sampling import sampled_tree
 from brickwork.formats.smps.scenarios import scenario_tree
 from brickwork.formats.smps.sites import Sites
 from brickwork.formats.smps.stoch import read_outcomes
 from brickwork.formats.smps.values import RandomTree, Values
 from brickwork.model.arrays import Floats, Ints
+from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
 from brickwork.model.tolerances import INFINITE
 
 
-def read_smps(path: FilePath) -> StochasticProgram:
+# The fresh sample that a first stage is tried on has at least as many scenarios as the solved one, and this
+# many if they have no more than so many rows, columns and entries.
+FRESH_SCENARIOS = 2_000
+FRESH_NUMBERS = 4_000_000
+
+
+def read_smps(path: FilePath, sample: int | None = None, seed: int = 0) -> StochasticProgram:
     files = find_files(path)
     core = read_mps(files.core)
     periods = read_periods(files.time, core)
     sites = Sites(core, periods)
-    outcomes = read_outcomes(files.stoch, sites)
+    if sample is not None and len(periods) < 2:
+        raise InputError(f"{files.time}: there is only one period, so there is nothing to sample")
+    outcomes = read_outcomes(files.stoch, sites, sample is not None)
     with naming_file(files.stoch):
-        tree = (scenario_tree if outcomes.are_scenarios else product_tree)(outcomes, sites)
-        return StochasticProgram(
-            _with_expected_constant(core.program, tree, sites),
-            periods.row_stage,
-            periods.column_stage,
-            tree.parent,
-            tree.probability,
-            {part: changes for part, changes in _changes(tree.values, sites) if len(changes.node)},
+        if sample is None:
+            return _program((scenario_tree if outcomes.are_scenarios else product_tree)(outcomes, sites), sites)
+        counts = sample, max(sample, min(FRESH_SCENARIOS, FRESH_NUMBERS // max(periods.sizes[-1], 1)), 2)
+        solved, fresh = (
+            _program(sampled_tree(outcomes, sites, count, rng), sites)
+            for count, rng in zip(counts, np.random.default_rng(seed).spawn(2), strict=True)
         )
+        return replace(solved, fresh_sample=fresh)
+
+
+def _program(tree: RandomTree, sites: Sites) -> StochasticProgram:
+    return StochasticProgram(
+        _with_expected_constant(sites.core.program, tree, sites),
+        sites.periods.row_stage,
+        sites.periods.column_stage,
+        tree.parent,
+        tree.probability,
+        {part: changes for part, changes in _changes(tree.values, sites) if len(changes.node)},
+    )
 
 
 def _with_expected_constant(core: Program, tree: RandomTree, sites: Sites) -> Program:

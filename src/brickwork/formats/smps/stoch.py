@@ -13,11 +13,14 @@ from brickwork.formats.smps.sites import Sites
 from brickwork.formats.smps.values import Values
 from brickwork.formats.words import Words, contradictions, quoted
 from brickwork.model.arrays import Flags, Floats, Ints
+from brickwork.model.scenario_limits import SAMPLE_ADVICE
 from brickwork.model.tolerances import PROBABILITY_SLACK
 
 SECTIONS = ["STOCH", "NAME", "SCENARIOS", "INDEP", "BLOCKS"]
 UNSUPPORTED = ["NODES", "DISTRIB", "SIMPLE", "ROBUST", "PLINQUAD", "CHANCE", "ICC"]
 RULES = ("REPLACE", "ADD", "MULTIPLY")
+LAWS = ("DISCRETE", "NORMAL", "UNIFORM")
+DISCRETE, NORMAL, UNIFORM = range(len(LAWS))
 ROOT = -1
 
 
@@ -26,7 +29,8 @@ class Outcomes:
     """Either scenarios, or the outcomes of independent distributions.
 
     `origin` is a scenario's parent, or a number that the outcomes of one distribution share.
-    `stage` is the first in which an outcome is known.
+    `stage` is the first in which an outcome is known. A continuous distribution is one outcome: its value plus
+    `spread` times a standard normal number, or one between 0 and 1, as `law` says.
     """
 
     path: FilePath
@@ -37,6 +41,8 @@ class Outcomes:
     line: Ints
     values: Values
     value_line: Ints
+    law: Ints
+    spread: Floats
 
     def refuse(self, wrong: Flags, cause: str) -> None:
         if wrong.any():
@@ -52,20 +58,20 @@ class Outcomes:
         self.refuse(wrong, f"the probabilities of {noun} sum to {sums[wrong.argmax()]:.6g}, not 1")
 
 
-def read_outcomes(path: FilePath, sites: Sites) -> Outcomes:
-    return in_either_layout(path, lambda fixed: _StochReader(sites).read(path, fixed))
+def read_outcomes(path: FilePath, sites: Sites, sampled: bool) -> Outcomes:
+    return in_either_layout(path, lambda fixed: _StochReader(sites, sampled).read(path, fixed))
 
 
 class _StochReader:
-    def __init__(self, sites: Sites) -> None:
-        self.sites = sites
+    def __init__(self, sites: Sites, sampled: bool) -> None:
+        self.sites, self.sampled = sites, sampled
         self.are_scenarios: bool | None = None
-        self.rule = "REPLACE"
+        self.rule, self.law = "REPLACE", DISCRETE
         self.first_of_section = 0
         # Of scenarios, or of blocks.
         self.names = NameIndex()
         self.origin, self.stage, self.line, self.value_line = (Pile(np.int64) for _ in range(4))
-        self.probability = Pile(np.float64)
+        self.probability, self.spread, self.laws = Pile(np.float64), Pile(np.float64), Pile(np.int64)
         self.values: list[Values] = []
 
     def read(self, path: FilePath, fixed: bool) -> Outcomes:
@@ -88,6 +94,8 @@ class _StochReader:
             self.line.array(),
             values,
             self.value_line.array(),
+            self.laws.array(),
+            self.spread.array(),
         )
         twice = contradictions(values.keys(), values.value)
         twice &= self.sites.split(values.site)[0] != self.sites.unused_row
@@ -105,17 +113,24 @@ class _StochReader:
         if self.are_scenarios not in (None, are_scenarios):
             raise batch.error("{}: SCENARIOS cannot be combined with INDEP or BLOCKS")
         self.are_scenarios, self.rule, self.first_of_section = are_scenarios, "REPLACE", len(self.line)
+        self.law = DISCRETE
         for option in batch.options():
+            stated = f"{{}} has the distribution {quoted(option)}"
             if option.upper() in RULES:
                 self.rule = option.upper()
+            elif option.upper() in LAWS[1:] and batch.section == "INDEP":
+                self.law = LAWS.index(option.upper())
+                if not self.sampled:
+                    raise batch.error(f"{stated}, which is continuous; {SAMPLE_ADVICE}")
             elif option.upper() != "DISCRETE" and not (are_scenarios and option.isdigit()):
-                raise batch.error(
-                    f"{{}} has the distribution {quoted(option)}, but only DISCRETE ones are supported; "
-                    "sample a continuous distribution, and list the samples in a SCENARIOS section"
-                )
+                raise batch.error(f"{stated}, but only DISCRETE is supported, and in INDEP also NORMAL and UNIFORM")
 
     def _read_independent(self, lines: Lines) -> None:
-        """Each line is an outcome: a place, a value, perhaps a period, and a probability."""
+        """Each line is an outcome: a place, a value, perhaps a period, and a probability.
+
+        In place of value and probability, a normal distribution has its mean and variance, and a uniform one
+        its two ends.
+        """
         own = 3 + self.sites.is_bound(lines)
         dated = lines.counts == own + 2
         wrong = ~dated & (lines.counts != own + 1)
@@ -127,7 +142,23 @@ class _StochReader:
         stages[dated] = self.sites.periods.find(lines[dated].field(own[dated]))
         # An FX bound has two sites. Blocks have the negative numbers.
         origins = 2 * sites[firsts] + (np.bincount(line) > 1)
-        self._add_outcomes(origins, stages, lines.field(lines.counts - 1))
+        last = lines.field(lines.counts - 1)
+        if self.law == DISCRETE:
+            self._add_outcomes(origins, stages, last)
+            return
+        first, second = lines.field(own - 1).numbers(), last.numbers()
+        lines.refuse(~np.isfinite(first) | ~np.isfinite(second), "a distribution needs finite numbers, not {}")
+        if self.law == NORMAL:
+            last.refuse(second < 0, "the variance {} is negative")
+            spread = np.sqrt(second)
+        else:
+            last.refuse(second < first, "the upper end {} is below the lower end")
+            spread = second - first
+        if self.rule == "MULTIPLY":
+            in_core = self.sites.core_values(sites[firsts])
+            lines.refuse(np.isinf(in_core), "MULTIPLY does not give a number with the core's value: {}")
+            spread = spread * in_core
+        self._add_outcomes(origins, stages, last, spread)
 
     def _read_groups(self, lines: Lines) -> None:
         """An SC or BL line opens an outcome, and its values follow."""
@@ -160,9 +191,11 @@ class _StochReader:
         stages = self.sites.periods.find(lines.field(2))
         self._add_outcomes(-1 - self.names.add(lines.field(1)), stages, lines.field(3))
 
-    def _add_outcomes(self, origins: Ints, stages: Ints, spelled: Words) -> None:
-        probabilities = spelled.numbers()
+    def _add_outcomes(self, origins: Ints, stages: Ints, spelled: Words, spread: Floats | None = None) -> None:
+        probabilities = spelled.numbers() if spread is None else np.ones(len(spread))
         spelled.refuse((probabilities < 0) | (probabilities > 1), "the probability {} is not between 0 and 1")
+        self.spread.add(np.zeros(len(origins)) if spread is None else spread)
+        self.laws.add(np.full(len(origins), self.law))
         self.origin.add(origins)
         self.stage.add(stages)
         self.probability.add(probabilities)

@@ -8,6 +8,7 @@ import numpy as np
 from brickwork.parallel.shards import LocalHost
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.benders.master import BendersMaster
+from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.benders.rounding import ROUGH_GAP, try_roundings
 from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
@@ -25,23 +26,22 @@ SAMPLE_RADIUS = 1.0
 SAMPLE_GAP = 0.05
 
 
-def solve_l_shaped(staged: StagedProgram, recourse: Recourse) -> None:
+def solve_l_shaped(recourse: Oracle, trust: TrustRegion) -> None:
     search, whole = recourse.search, Box(recourse.first.lower, recourse.first.upper)
-    trust, master = _from_sample(staged, search, whole), BendersMaster(recourse)
-    branches = bool(recourse.first.integer.any())
+    master, branches = BendersMaster(recourse), bool(recourse.first.integer.any())
     if branches and trust.centre is not None and recourse.first.integer.all():
         try_roundings(whole, master, trust.centre)
     search.phase("Benders cuts for the relaxation")
     bound = solve_relaxation(whole, master, ROUGH_GAP * branches, math.inf, trust)
+    if trust.centre is not None and trust.value < math.inf and not search.done:
+        try_roundings(whole, master, trust.centre)
     if branches and not search.done:
-        if trust.centre is not None and trust.value < math.inf:
-            try_roundings(whole, master, trust.centre)
         search.phase("branch-and-cut over the first stage")
         BendersTree(master).run(whole.bounded(bound))
 
 
-def _from_sample(staged: StagedProgram, search: Search, whole: Box) -> TrustRegion:
-    """A region around the optimum of a sample's relaxation."""
+def region_from_sample(staged: StagedProgram, search: Search) -> TrustRegion:
+    """One around the optimum of a sample's relaxation."""
     count = staged.blocks // SAMPLE_RATIO
     if count < SMALLEST_SAMPLE or staged.program.matrix.nnz < SAMPLED_ENTRIES:
         return TrustRegion()
@@ -49,10 +49,11 @@ def _from_sample(staged: StagedProgram, search: Search, whole: Box) -> TrustRegi
     if (staged.linked & ~sample.linked).any():
         return TrustRegion()
     aside = search.beside(sample.program)
-    trust = _from_sample(sample, aside, whole)
+    trust = region_from_sample(sample, aside)
     search.phase(f"Benders cuts for a sample of {count:,} scenarios")
     columns = np.arange(len(sample.program.cost))
     recourse = Recourse(sample, columns, np.ones(sample.first_columns), LocalHost(search.workers), aside)
+    whole = Box(recourse.first.lower, recourse.first.upper)
     with suppress(Stalled):
         solve_relaxation(whole, BendersMaster(recourse), SAMPLE_GAP / count, -math.inf, trust)
     return TrustRegion(trust.centre, SAMPLE_RADIUS / math.sqrt(count))

@@ -15,7 +15,7 @@ from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.search.state import Stalled
 from brickwork.stochastic.benders.pool import CutPool
 from brickwork.stochastic.benders.proof import Proof
-from brickwork.stochastic.benders.recourse import Recourse
+from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 
@@ -56,6 +56,9 @@ class Suggestion:
     def fractional(self, integer: Flags) -> Flags:
         return integer & (np.abs(self.point - np.rint(self.point)) > FRACTIONAL)
 
+    def snapped(self, integer: Flags) -> Floats:
+        return np.where(integer & ~self.fractional(integer), np.rint(self.point), self.point)
+
     def tightened(self, box: Box, integer: Flags, best: float) -> Box:
         """An integer cannot move further from its side than the gap to `best` pays for."""
         room, reduced = best - self.bound, self.reduced
@@ -72,7 +75,7 @@ class Suggestion:
 class BendersMaster:
     """Its columns are the first stage, and one for the cost of each group of scenarios."""
 
-    def __init__(self, recourse: Recourse) -> None:
+    def __init__(self, recourse: Oracle) -> None:
         self.recourse, self.first = recourse, recourse.first
         self.width, self.height, groups = len(self.first.cost), len(self.first.row_lower), recourse.groups
         self.radius = math.inf

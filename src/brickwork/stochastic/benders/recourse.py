@@ -8,9 +8,9 @@ from operator import add
 import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
-from brickwork.model.tolerances import ROW_SLACK, SIMPLEX_ROW
 from brickwork.parallel.shards import Host
 from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
 from brickwork.stochastic.subproblems.evaluation import SubtreeEngine
@@ -26,9 +26,7 @@ ENTRIES_PER_PASS = 1_000
 BOXES_PER_POINT = 20
 
 
-class Recourse:
-    """Values are those of whole solutions: with the first stage's cost and the objective's constant."""
-
+class Recourse(Oracle):
     def __init__(
         self,
         staged: StagedProgram,
@@ -38,44 +36,16 @@ class Recourse:
         search: Search,
         engine: SubtreeEngine | None = None,
     ) -> None:
-        self.first = staged.first_stage()._with(offset=search.program.offset)
+        super().__init__(staged, _groups(staged), search)
         self.blocks = staged.blocks
-        self.integer = staged.integer_recourse
+        self.integer = self.keeps_cuts = staged.integer_recourse
         self.order = order  # the search's column at each position of the staged program
         self.factor = factor  # what the staged program multiplies its first stage by
         parts = staged.split(host.places)
         self.shards = host.open([partial(Shard, part, engine) for part in parts])
         self.remote_shards = len(parts) if host.remote else 0
-        self.search = search
-        self.entries = staged.program.matrix.nnz
-        self.linked = staged.linked
-        self.groups = _groups(staged)
-        self.rows = Cuts.of_rows(self.first)
-        self._cuts: list[Cuts] = []
-        self._forgotten = 0
-        self.boxes_left = math.inf  # before HiGHS takes over
-        self.passes = 0.0  # over all scenarios' relaxations
         self.evaluated: dict[bytes, float] = {}  # the bounds of points that need no more work
         self._last: tuple[bytes, float, Cuts] | None = None  # where every block's last cut was taken
-
-    def spend(self, boxes: float) -> None:
-        self.boxes_left -= boxes
-        if self.boxes_left < 0:
-            raise Stalled("the first stage has too many points that are nearly as good")
-
-    def first_cost(self, point: Floats) -> float:
-        return float(self.first.cost @ point) + self.first.offset
-
-    def cuts_since(self, seen: int) -> list[Cuts]:
-        """Those of all rounds but the first `seen`. Over linear scenarios, only one search asks for them."""
-        fresh = self._cuts[seen - self._forgotten :]
-        if not self.integer:
-            self._forgotten += len(self._cuts)
-            self._cuts = []
-        return fresh
-
-    def add(self, cuts: Cuts) -> None:
-        self._cuts.append(cuts[np.isfinite(cuts.constant)])
 
     def cut(self, steps: Sequence[Step], keep: bool = False) -> Cuts:
         """Take the cuts of these steps, in one round."""
@@ -93,16 +63,11 @@ class Recourse:
         return cuts
 
     def relax(self, point: Floats) -> float:
-        """Take all cuts at `point`. Its value with relaxed scenarios, or `inf` if one seems infeasible."""
         return self._relaxed(point)[1]
-
-    def is_candidate(self, point: Floats) -> bool:
-        """Whether the first stage's integer columns are whole."""
-        return not (point[self.first.integer] % 1).any()
 
     def _relaxed(self, point: Floats) -> tuple[bytes, float, Cuts]:
         if not (self._last and self._last[0] == point.tobytes()):
-            keep = not self.integer and self.is_candidate(point)
+            keep = not self.integer and self.is_whole(point)
             cuts, value = self.cut([Step(point, 0, self.groups)], keep), math.inf
             if len(cuts) == self.groups:
                 value = self.first_cost(point) + float(cuts.at(point).sum())
@@ -110,11 +75,10 @@ class Recourse:
         return self._last
 
     def evaluate(self, point: Floats, thorough: bool = True) -> float:
-        """Solve the scenarios at a first stage, offer the solution, and return a bound on its value."""
         search, key = self.search, key_of(point)
         if key in self.evaluated:
             return self.evaluated[key]
-        if self.rows.exclude(point[:, None], ROW_SLACK if self.first.integer.all() else SIMPLEX_ROW)[0]:
+        if self.breaks_rows(point):
             return math.inf
         (_, relaxed, cuts), own = self._relaxed(point), self.first_cost(point)
         if cuts.exclude(point[:, None])[0]:

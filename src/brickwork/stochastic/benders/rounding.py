@@ -19,11 +19,11 @@ def try_roundings(whole: Box, master: BendersMaster, point: Floats) -> None:
     integer, known = recourse.first.integer, recourse.search.best
     for near in (np.rint(point), np.ceil(point), np.floor(point)):
         trial: Floats | None = np.where(integer, near, point)
-        if integer.any() and not integer.all():
+        if integer.any() and not integer[recourse.decisions].all():
             fixed = Box(*(np.where(integer, near, side) for side in (whole.lower, whole.upper)))
             solve_relaxation(fixed, master, ROUGH_GAP, -math.inf, trust := TrustRegion())
             trial = trust.centre
         if trial is not None:
-            recourse.evaluate(trial, thorough=not recourse.integer)
+            recourse.evaluate(trial, thorough=not recourse.keeps_cuts)
         if recourse.search.best < known or not integer.any():
             break

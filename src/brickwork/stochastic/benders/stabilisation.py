@@ -55,14 +55,8 @@ def solve_relaxation(box: Box, master: BendersMaster, gap: float, elsewhere: flo
     recourse, search = master.recourse, master.recourse.search
     bound, trial, bound_due = box.bound, None, 1.0
 
-    def visit(point: Floats) -> float:
-        value = recourse.relax(point)
-        if value < search.best and not recourse.integer and recourse.is_candidate(point):
-            recourse.evaluate(point)
-        return value
-
     if trust.centre is not None:
-        trust.value = visit(trust.centre)
+        trust.value = recourse.visit(trust.centre)
     for count in range(PASSES_PER_COLUMN * (len(box.lower) + 1)):
         region = trust.within(box, recourse.linked)
         for confinement in (None, region) if region and count > bound_due else (region,):
@@ -86,7 +80,7 @@ def solve_relaxation(box: Box, master: BendersMaster, gap: float, elsewhere: flo
         elif repeated:
             break
         else:
-            trust.learn(trial := found.point, visit(trial), found.estimate, found.confined)
-            if DEBUG: print(count, recourse.blocks, f"{recourse._last[1]:.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}")
+            trust.learn(trial := found.point, recourse.visit(trial), found.estimate, found.confined)
+            if DEBUG: print(count, recourse.entries, recourse.passes, f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}")
     return bound
 DEBUG=0

@@ -12,6 +12,8 @@ from brickwork.stochastic.box import Box
 
 # A node is cut until its point's true cost exceeds its bound by less than this share of the node's gap.
 SETTLED = 0.5
+# ... or until a round has gained less than this share of that gap.
+TAILING_OFF = 0.02
 # A dive goes on while its bound is within this share of the gap from the least.
 DIVE = 0.5
 # The points of nodes are rounded in this share of the passes over the scenarios.
@@ -44,31 +46,49 @@ class BendersTree:
         recourse, search = self.recourse, self.search
         bound, last, settled = box.bound, None, False
         while (found := self.master.solve(box)) is not None:
-            bound, fractional = max(bound, found.bound), found.fractional(self.integer)
-            if bound >= search.target or (settled and fractional.any()):
+            gain, bound = found.bound - bound, max(bound, found.bound)
+            fractional = found.fractional(self.integer).any()
+            if last is not None and gain < TAILING_OFF * min(search.best - bound, abs(bound) / 100):
+                settled = True
+            if bound >= search.target or (settled and fractional):
                 break
-            point = np.where(self.integer & ~fractional, np.rint(found.point), found.point)
+            point = found.snapped(self.integer)
             if last is not None and np.array_equal(point, last):
-                if fractional.any() or not found.confined:
+                if fractional or not found.confined:
                     break
                 self.master.widen()
                 continue
-            value = recourse.relax(last := point)
-            if value < search.best and not fractional.any():
-                recourse.evaluate(point)
+            value = recourse.visit(last := point)
+            if not fractional and value - bound <= search.tolerance(bound) / 4 < math.inf:
+                break
             settled = value < math.inf and not value - bound > SETTLED * (search.best - bound)
         if box.move:
             self.pseudo_costs.learn(box.move, min(bound if found else math.inf, search.best))
-        if found and bound < search.target and found.fractional(self.integer).any():
+        if found and bound < search.target:
             return Box(box.lower, box.upper, bound), found
         self.nodes.close(bound if found else math.inf)
         return None
 
+    def _set_apart(self, box: Box, point: Floats) -> None:
+        """The relaxation has its optimum at a whole point, where integers in the scenarios may cost more."""
+        at_point, free = self.recourse.evaluate(point), box.lower < box.upper
+        if box.bound >= self.search.target:
+            self.nodes.close(box.bound)
+        elif len(columns := np.flatnonzero(free & self.integer)):
+            below = min(point[columns[0]], box.upper[columns[0]] - 1)
+            for half in box.split(columns[0], below, below + 1):
+                self.nodes.push(half)
+        else:
+            self.nodes.close(box.bound if (free & self.recourse.decisions).any() else max(box.bound, at_point))
+
     def _branch(self, box: Box, found: Suggestion) -> None:
-        point = found.point
-        if self.integer.all() and self.roundings <= ROUNDING_SHARE * self.recourse.passes:
+        point = found.snapped(self.integer)
+        if self.recourse.is_whole(point):
+            self._set_apart(box, point)
+            return
+        if self.integer[self.recourse.linked].all() and self.roundings <= ROUNDING_SHARE * self.recourse.passes:
             self.roundings += 1
-            self.recourse.evaluate(np.rint(point))
+            self.recourse.evaluate(np.where(self.integer, np.rint(point), point))
         box = found.tightened(box, self.integer, self.search.best)
         self.nodes.close(self.search.best)
         fractional = found.fractional(self.integer) & (box.lower < point) & (point < box.upper)

@@ -1,4 +1,4 @@
-"""Cuts a tree of linear scenarios at the stage that leaves a master and subtrees of like effort."""
+"""Moves the line between the first stage and the scenarios to where the engine does best."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ MASTER_WEIGHT = 4
 
 
 def with_stages_merged(program: Program, tree: ScenarioTree) -> ScenarioTree:
-    """The first few stages become one."""
+    """Over linear scenarios, the first few stages become one, so that master and subtrees take like effort."""
     stage, parent = tree.stage, tree.parent
     if stage[-1] < 2 or program.integer[tree.column_node > 0].any():
         return tree
@@ -26,3 +26,24 @@ def with_stages_merged(program: Program, tree: ScenarioTree) -> ScenarioTree:
         np.maximum(node - (merged - 1), 0) for node in (tree.column_node, tree.row_node, parent[merged:])
     )
     return ScenarioTree(np.append(-1, parent), column_node, row_node)
+
+
+def with_unlinked_apart(program: Program, tree: ScenarioTree) -> ScenarioTree:
+    """Make a block of the first-stage columns that no scenario sees, if scenarios have integers.
+
+    Such scenarios are searched point by point, and a point should not differ in what they cannot see.
+    """
+    first = tree.column_node == 0
+    if not program.integer[~first].any():
+        return tree
+    unlinked = first.copy()
+    unlinked[program.matrix.indices[np.repeat(tree.row_node > 0, np.diff(program.matrix.indptr))]] = False
+    if not unlinked.any():
+        return tree
+    node = len(tree.parent)
+    holds_one = abs(program.matrix) @ unlinked.astype(float) > 0
+    return ScenarioTree(
+        np.append(tree.parent, 0),
+        np.where(unlinked, node, tree.column_node),
+        np.where(holds_one, node, tree.row_node),
+    )
