@@ -28,6 +28,7 @@ from brickwork.search.settings import usable_cores
 @click.option("--threads", default=usable_cores(), type=click.IntRange(1), help="For every solver.")
 @click.option("--method", default="auto", help="The method of `brickwork solve`.")
 @click.option("--gcg", type=Path, metavar="PYTHON", help="An interpreter that has PyGCGOpt.")
+@click.option("--profile", type=Path, metavar="FILE", help="Draw the public instances proved against time.")
 @click.option("--list", "list_only", is_flag=True, help="Name the cases, and run nothing.")
 def main(
     only: tuple[str, ...],
@@ -39,6 +40,7 @@ def main(
     threads: int,
     method: str,
     gcg: Path | None,
+    profile: Path | None,
     list_only: bool,
 ) -> None:
     """Run brickwork and its peers, each in a fresh process, and print Markdown tables.
@@ -68,6 +70,10 @@ def main(
     machine = f"{platform.system()} {platform.machine()}, {usable_cores()} cores, {threads} threads"
     click.echo(f"{machine}; {', '.join(_versions())}; seed {seed}; at most {cap:g} s for each run.")
     sound = [run_suite(title, cases, plan) for _, title, cases in found]
+    if profile:
+        from benchmarks.proved_by_time import proved_by_time
+
+        proved_by_time(plan.public_answers, cap).savefig(profile, dpi=120)
     raise SystemExit(0 if all(sound) else 1)
 
 

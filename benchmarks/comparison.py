@@ -26,6 +26,7 @@ class Plan:
     method: str = "auto"
     gcg_python: Path | None = None
     kept: KeptResults = field(default_factory=KeptResults)
+    public_answers: list[dict[str, Answer]] = field(default_factory=list)  # filled as the cases run
 
     def peers_of(self, case: Case) -> list[Solver]:
         """Those that are to run, and those whose result is kept."""
@@ -94,6 +95,8 @@ def run_suite(title: str, cases: Sequence[Case], plan: Plan) -> bool:
         sound &= not faults
         if case.group:
             classes.setdefault(case.group, []).append(answers)
+            if isinstance(case.source, Stored):
+                plan.public_answers.append(answers)
     if classes:
         print(summary.of_classes(classes, plan.cap), flush=True)
     return sound

@@ -174,9 +174,47 @@ def deviations(n: int, rng: Generator) -> Arrays:
     return model.program()
 
 
+def hours(n: int, rng: Generator) -> Arrays:
+    """`grid` over n days in a row, with a battery and a hydrogen store that pass from each hour to the next."""
+    model, hour = Builder(), np.arange(24 * n)
+    season = np.cos(2 * np.pi * hour / len(hour))
+    load = 70 + 10 * season + 25 * np.sin((hour - 9) / 12 * np.pi) + rng.normal(0, 4, len(hour))
+    available = np.ones((len(hour), 4))
+    available[:, 0] = np.clip(np.sin((hour - 6) / 12 * np.pi), 0, 1) * (0.6 - 0.3 * season)
+    available[:, 1] = np.interp(hour, hour[::24], rng.beta(2, 3, n))
+    build = model.add([130, 300, 900, 200], INF, False)
+    size, power = model.add([30, 1], INF, False), model.add([40, 150], INF, False)
+    run = model.add(np.broadcast_to(np.array([0, 0, 30, 120]) / n, available.shape), INF, False)
+    charge, release, stored = (model.add(np.zeros((2, len(hour))), INF, False) for _ in range(3))
+    shed = model.add(np.full(len(hour), 3000 / n), INF, False)
+    model.rows(-INF, 0, (1, each(run)), (-each(available.round(3)), each(build)))
+    model.rows(load.round(2), load.round(2), (1, run), (1, release.T), (-1, charge.T), (1, each(shed)))
+    kept, before = np.array([0.9, 0.45])[:, None, None], np.roll(stored, 1, axis=1)
+    model.rows(0, 0, (1, each(stored)), (-1, each(before)), (-kept, each(charge)), (1, each(release)))
+    for column, limit in ((stored, size), (charge, power), (release, power)):
+        model.rows(-INF, 0, (1, each(column)), (-1, limit[:, None, None]))
+    return model.program()
+
+
+def tails(n: int, rng: Generator) -> Arrays:
+    """`portfolio` for the best mean return, with limits on the conditional value at risk at two levels."""
+    model = Builder()
+    mean = rng.uniform(0.2, 1.2, 30)
+    returns = mean + rng.standard_t(4, (n, 3)) @ rng.uniform(0, 1, (3, 30)) + rng.normal(0, 2, (n, 30)) * mean
+    share, held = model.add(-mean.round(3), 1, False), model.add(np.zeros(30))
+    level, excess = model.add(np.zeros(2), INF, False, -INF), model.add(np.zeros((2, n)), INF, False)
+    model.rows(0, INF, (returns.round(3), share), (1, level[:, None, None]), (1, each(excess)))
+    model.rows(-INF, [1.6, 3.8], (1, each(level)), (np.array([[10], [100]]) / n, excess))
+    model.rows(1, 1, (1, share))
+    model.rows(-INF, 0, (1, each(share)), (-1, each(held)))
+    model.rows(-INF, 8, (1, held))
+    return model.program()
+
+
 SIZES = {
     **{"pledges": 10_000, "batches": 1_000, "batteries": 1_000, "depots": 1_000, "displays": 1_000},
     **{"mills": 10_000, "servers": 5_000, "seasons": 365, "clinics": 500, "deviations": 10_000},
+    **{"hours": 365, "tails": 10_000},
 }
 FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
     family.__name__: family
@@ -191,5 +229,7 @@ FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
         seasons,
         clinics,
         deviations,
+        hours,
+        tails,
     )
 }

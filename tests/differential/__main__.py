@@ -2,14 +2,13 @@
 
 import sys
 
-from tests.differential import branching, mixed, packings, programs
+from tests.differential import branching, columns, mixed, packings, programs
+
+KINDS = {"programs": programs, "mixed": mixed, "branching": branching, "columns": columns, "packings": packings}
 
 
 def main(kind, first, count):
-    fault, faults = (
-        {"programs": programs, "mixed": mixed, "branching": branching, "packings": packings}[kind].fault,
-        0,
-    )
+    fault, faults = KINDS[kind].fault, 0
     for seed in range(int(first), int(first) + int(count)):
         try:
             found = fault(seed)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.differential import branching, mixed, packings, programs
+from tests.differential import branching, columns, mixed, packings, programs
 
 
 @pytest.mark.parametrize("fault", [programs.fault, packings.fault], ids=["programs", "packings"])
@@ -34,3 +34,10 @@ def test_no_part_of_branch_and_price_changes_the_optimum(first):
     faults, proved = zip(*map(branching.outcome, range(first, first + 60)), strict=True)
     assert [(first + place, fault) for place, fault in enumerate(faults) if fault] == []
     assert sum(proved) >= 55
+
+
+@pytest.mark.parametrize("first", range(0, 360, 60))
+def test_every_method_for_linking_columns_agrees_with_the_extensive_form(first):
+    faults, proved = zip(*map(columns.outcome, range(first, first + 60)), strict=True)
+    assert [(first + place, fault) for place, fault in enumerate(faults) if fault] == []
+    assert sum(proved) >= 52

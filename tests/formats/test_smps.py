@@ -205,7 +205,7 @@ def test_refusals_name_their_line(model, text, old, new, message):
 
 def test_a_product_too_large_to_hold_is_refused(model):
     lines = [f" {place} {value} 0.01" for place in PLACES for value in range(100)]
-    with pytest.raises(InputError, match=r"m\.sto: there are more than 10\^15 scenarios.*sample fewer"):
+    with pytest.raises(InputError, match=r"m\.sto: there are more than 10\^15 scenarios.*--sample N"):
         read(model("\n".join(["INDEP DISCRETE", *lines, "ENDATA"])))
 
 

@@ -32,3 +32,7 @@ def test_a_daemonic_worker_process_can_solve(start, monkeypatch):
         for method in ("auto", "highs"):
             result = pool.apply_async(brickwork.solve, (program,), {"method": method, "threads": 2}).get(120)
             assert (result.status, result.objective) == ("optimal", expected)
+
+
+def test_solves_that_are_cut_short_leave_nothing_behind(python):
+    assert python("-m", "tests.search.leaks", 12).endswith("[0, 0, 0]\n")

@@ -18,6 +18,8 @@ from brickwork.stochastic.enumeration.tables import Tables
 
 # A continuous range this narrow, relative to its values, is lost in the rows' tolerance.
 NARROWEST = 1e-11
+# Boxes are halved where the scenarios disagree most, but a column counts with at least this share of its range.
+SPREAD_FLOOR = 0.1
 
 
 class BranchAndCut:
@@ -86,9 +88,11 @@ class BranchAndCut:
     def _divide(self, box: Box, point: Floats) -> None:
         if self._finish(box):
             return
-        if self.stepped and np.isfinite(box.upper - box.lower).all():
-            box = box.bounded(bound_across_jumps(box, self.recourse, point))
-        if box.bound >= self.search.target or not (halves := self._halves(box, point)):
+        spread = box.upper - box.lower
+        if self.stepped and np.isfinite(spread).all():
+            bound, apart = bound_across_jumps(box, self.recourse, point)
+            box, spread = box.bounded(bound), np.clip(apart, SPREAD_FLOOR * spread, spread)
+        if box.bound >= self.search.target or not (halves := self._halves(box, point, spread)):
             self.nodes.close(box.bound)
             return
         for half in halves:
@@ -119,7 +123,7 @@ class BranchAndCut:
             self.recourse.evaluate(point, thorough=False)
         return not beats
 
-    def _halves(self, box: Box, point: Floats) -> tuple[Box, ...]:
+    def _halves(self, box: Box, point: Floats, spread: Floats) -> tuple[Box, ...]:
         width = box.upper - box.lower
         fractional = self._fractional(point) & (width <= 1)
         if fractional.any():
@@ -129,7 +133,7 @@ class BranchAndCut:
         width = np.where(self.integer, width, width / (1 + np.abs(point)))
         if width.max() < NARROWEST:
             return ()
-        column = int(np.argmax(width))
+        column = int(np.argmax(np.where(width < NARROWEST, 0, spread / np.where(self.integer, 1, 1 + np.abs(point)))))
         at = _middle(box.lower[column], box.upper[column], point[column])
         return box.split(
             column, *((math.floor(at), math.floor(at) + 1) if self.integer[column] else (at, at))

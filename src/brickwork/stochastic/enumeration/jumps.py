@@ -15,30 +15,34 @@ from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.subproblems.shard import Shard
 
+# Subgradient steps for each box. Its prices start from those of the box before.
+STEPS = 8
 
-def bound_across_jumps(box: Box, recourse: Recourse, point: Floats) -> float:
-    """A bound on a finite box in which each scenario picks its own first stage. `point` lies in the box."""
-    search, first = recourse.search, recourse.first
+
+def bound_across_jumps(box: Box, recourse: Recourse, point: Floats) -> tuple[float, Floats]:
+    """A bound on a finite box, and how far the scenarios' copies of each column lie apart.
+
+    `point` lies in the box.
+    """
+    search, first, shares = recourse.search, recourse.first, max(recourse.remote_shards, 1)
     gap = search.tolerance(box.bound if math.isfinite(box.bound) else 0.0) / (4 * recourse.blocks)
-    bound = box.bound
-    for priced in (point, None):
-        search.check()
-        answers = recourse.shards.ask(partial(Shard.bound_box, box=box, gap=gap, point=priced))
-        if any(answer[0] == math.inf for answer in answers):
-            return math.inf
-        total = np.sum(answers, axis=0)
-        bound = max(bound, first.offset + float(total[0]) + box.least(first.cost + total[1:]))
-        if bound >= search.target:
-            return bound
-    # What costs more now usually costs less later, so the costliest corner lies beyond every jump.
-    corner = np.where(first.cost > 0, box.upper, np.where(first.cost < 0, box.lower, point))
-    corner = np.where(first.integer, np.rint(point), corner)
-    known = search.best
-    for trial in (corner, np.where(first.integer, corner, point))[: 1 + (known == math.inf)]:
-        recourse.evaluate(trial, thorough=False)
-    if search.best < known:
-        polish(recourse)
-    return bound
+    aim = {"cost": first.cost / shares, "goal": (search.target - first.offset) / shares}
+    search.check()
+    answers = recourse.shards.ask(partial(Shard.bound_box, box=box, point=point, steps=STEPS, gap=gap, **aim))
+    constant, slope, mean, least, most = map(np.array, zip(*answers, strict=True))
+    least, most = least.min(axis=0), most.max(axis=0)
+    if (constant == np.inf).any():
+        return math.inf, most - least
+    bound = max(box.bound, first.offset + float(constant.sum()) + box.least(first.cost + slope.sum(axis=0)))
+    if bound < search.target:
+        # What costs more now usually costs less later, so the costliest copies suit every scenario.
+        known, costliest = search.best, np.where(first.cost > 0, most, np.where(first.cost < 0, least, point))
+        for guess in (costliest, mean.mean(axis=0), point)[: 2 + (known == math.inf)]:
+            guess = np.clip(np.where(least <= most, guess, point), box.lower, box.upper)
+            recourse.evaluate(np.where(first.integer, np.rint(guess), guess), thorough=False)
+        if search.best < known:
+            polish(recourse)
+    return bound, most - least
 
 
 def polish(recourse: Recourse) -> None:

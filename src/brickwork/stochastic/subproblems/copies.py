@@ -1,4 +1,10 @@
-"""Each scenario with a copy of the first-stage columns that it holds, so that it can choose them itself."""
+"""Each scenario with a copy of the first-stage columns that it holds, so that it can choose them itself.
+
+Prices on the copies relax the equations between them: dual decomposition (Carøe and Schultz 1999).
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +16,23 @@ from brickwork.model.segments import owners
 from brickwork.simplex.batch import Batch, Optima
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.staging import StagedProgram
+
+
+# Polyak's step aims at the incumbent, which the dual may not reach. So it starts at this share, and halves
+# after each step that fails.
+FIRST_STEP = 0.5
+# A direction keeps this share of the one before, which damps zigzags.
+MOMENTUM = 0.6
+
+
+class Lagrangian(NamedTuple):
+    """The scenarios cost at least `constant + slope @ x` in the box. The rest describes their copies."""
+
+    constant: float
+    slope: Floats
+    mean: Floats
+    least: Floats
+    most: Floats
 
 
 class ScenarioCopies:
@@ -37,6 +60,40 @@ class ScenarioCopies:
             *(program.lower[source], program.upper[source], program.integer[source]),
         )
         self.batch = Batch.of(self.program, columns - width + before, rows - rows[0], workers)
+        self.prices: Floats | None = None  # the best of the last box
+
+    def ascend(self, box: Box, starts: list[Floats], cost: Floats, goal: float, steps: int, gap: float, nodes: int) -> Lagrangian:
+        """Subgradient steps from the best of `starts`, while `cost @ x` plus the bound is below `goal`.
+
+        Steps keep the sum of the prices on each column's copies.
+        """
+        width, original = len(cost), self.original
+        counts = np.maximum(np.bincount(original, minlength=width), 1)
+
+        def tried(prices: Floats) -> tuple[float, Floats, Floats, Floats]:
+            bounds, slope = self.solve(box, prices, gap, nodes).bound, -np.bincount(original, prices, width)
+            constant = math.inf if (bounds == np.inf).any() else float(bounds.sum())
+            return constant + box.least(cost + slope), np.append(constant, slope), prices, self.batch.solution()[self.places]
+
+        best = None
+        for prices in [*starts, *([] if self.prices is None else [self.prices])][::-1]:
+            best = max(best, tried(prices), key=lambda each: each[0]) if best else tried(prices)
+            if best[0] >= goal:
+                break
+        assert best
+        last, step, direction = best, FIRST_STEP, np.zeros(len(original))
+        for _ in range(steps if math.isfinite(goal - best[0]) else 0):
+            excess = last[3] - (np.bincount(original, last[3], width) / counts)[original]
+            direction = excess + MOMENTUM * direction
+            if best[0] >= goal or not (length := float(direction @ direction)) > 0 or not excess.any():
+                break
+            last = tried(best[2] + step * (goal - best[0]) / length * direction)
+            best, step = (last, min(1.5 * step, 1.0)) if last[0] > best[0] else (best, step / 2)
+        _, cut, self.prices, copies = best
+        least, most = box.upper.copy(), box.lower.copy()
+        np.minimum.at(least, original, copies)
+        np.maximum.at(most, original, copies)
+        return Lagrangian(float(cut[0]), cut[1:], np.bincount(original, copies, width) / counts, least, most)
 
     def solve(self, box: Box, prices: Floats, gap: float, nodes: int) -> Optima:
         """Each scenario at its own best point of the box, when it pays `prices` for its copies."""

@@ -15,7 +15,7 @@ from brickwork.model.arrays import Floats
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
-from brickwork.stochastic.subproblems.copies import ScenarioCopies
+from brickwork.stochastic.subproblems.copies import Lagrangian, ScenarioCopies
 from brickwork.stochastic.subproblems.evaluation import NODE_LIMITS, Evaluation, SubtreeEngine
 from brickwork.stochastic.subproblems.relaxations import Relaxed, Subproblems
 
@@ -63,19 +63,14 @@ class Shard:
             Cuts.joined([part.feasibility for part in parts]),
         )
 
-    def bound_box(self, box: Box, gap: float, point: Floats | None) -> Floats:
-        """A constant, then a slope, that bound the cost in the box: each block picks its own point there.
-
-        The slope is that of the cuts at `point`, or else 0.
-        """
-        copies, slopes = self._copies, np.zeros(len(self._copies.owner))
-        if point is not None and len(slopes):
-            each = np.arange(self._blocks.count + 1)
+    def bound_box(self, box: Box, point: Floats, cost: Floats, goal: float, steps: int, gap: float) -> Lagrangian:
+        """By dual decomposition. Prices start from 0, from those of the last box, or from the cuts at `point`."""
+        copies, each = self._copies, np.arange(self._blocks.count + 1)
+        starts = [np.zeros(len(copies.owner))]
+        if len(copies.owner):
             cuts = self._blocks.batch.relax(each[:-1], each, point)
-            slopes = np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner]
-        bounds = copies.solve(box, -slopes, gap, NODE_LIMITS[1]).bound
-        constant = np.inf if (bounds == np.inf).any() else bounds.sum()
-        return np.append(constant, np.bincount(copies.original, slopes, len(box.lower)))
+            starts.append(-np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner])
+        return copies.ascend(box, starts, cost, goal, steps, gap, NODE_LIMITS[1])
 
     def evaluate(self, point: Floats, room: float, gap: float, thorough: bool) -> Floats:
         """A bound on the cost at `point`, and the cost of a solution or `inf`.
