@@ -4,7 +4,13 @@ import sys
 
 from tests.differential import branching, columns, mixed, packings, programs
 
-KINDS = {"programs": programs, "mixed": mixed, "branching": branching, "columns": columns, "packings": packings}
+KINDS = {
+    "programs": programs,
+    "mixed": mixed,
+    "branching": branching,
+    "columns": columns,
+    "packings": packings,
+}
 
 
 def main(kind, first, count):

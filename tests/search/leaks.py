@@ -44,7 +44,8 @@ def growth(count):
     rng = np.random.default_rng(0)
     made = [FAMILIES[family](size, rng) for family, size in MODELS.items()]
     programs = [
-        brickwork.Program(m.cost, m.matrix, m.row_lower, m.row_upper, m.lower, m.upper, m.integer) for m in made
+        brickwork.Program(m.cost, m.matrix, m.row_lower, m.row_upper, m.lower, m.upper, m.integer)
+        for m in made
     ]
     solve_many(programs, max(count // 5, len(programs)), rng)
     before = held()

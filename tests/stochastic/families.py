@@ -81,7 +81,10 @@ def chance(rng):
     model, scenarios, slots = Builder(), rng.integers(15, 40), rng.integers(1, 4)
     staff = model.add(rng.uniform(1, 9, 3), 30, rng.random() < 0.5)
     flag = model.add(rng.choice([0, 1]) * rng.uniform(-1, 1, scenarios))
-    covers, calls = rng.integers(0, 3, (slots, 3)), rng.integers(0, 25, (scenarios, slots)) / rng.choice([1, 1.7])
+    covers, calls = (
+        rng.integers(0, 3, (slots, 3)),
+        rng.integers(0, 25, (scenarios, slots)) / rng.choice([1, 1.7]),
+    )
     relief, weight = calls * rng.choice([1, 1, 0.3]), rng.integers(1, rng.choice([2, 5]), scenarios)
     allowed = weight.sum() // rng.integers(6, 20)
     if rng.random() < 0.5:

@@ -20,7 +20,15 @@ if TYPE_CHECKING:
 @click.option("--write-dec", type=FILE, metavar="FILE", help="Write the blocks as a .dec file.")
 @click.option("--plot", type=FILE, metavar="FILE", help="Draw the matrix before and after reordering.")
 @json_option
-def inspect(model: str, dec: str | None, sample: int | None, seed: int, write_dec: str | None, plot: str | None, as_json: bool) -> None:
+def inspect(
+    model: str,
+    dec: str | None,
+    sample: int | None,
+    seed: int,
+    write_dec: str | None,
+    plot: str | None,
+    as_json: bool,
+) -> None:
     """Find the blocks of MODEL, and say which engine `solve` will run on it.
 
     MODEL is an .mps or .lp file, which may be gzipped, or one of the files of an SMPS model.

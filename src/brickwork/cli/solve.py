@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING
 import click
 
 from brickwork.cli.exits import exit_after
-from brickwork.cli.options import FILE, dec_option, on_cluster, sample_option, scheduler_option, solving_options
+from brickwork.cli.options import (
+    FILE,
+    dec_option,
+    on_cluster,
+    sample_option,
+    scheduler_option,
+    solving_options,
+)
 from brickwork.cli.outputs import check_outputs
 from brickwork.cli.report import listing, outcome_fields, print_json, print_text
 from brickwork.model.errors import InputError

@@ -24,8 +24,13 @@ def solve_four_block(found: Decomposition, search: Search) -> None:
     if quantiles := Quantiles.of(search.program, found):
         search.phase(f"chance constraints: {quantiles.dropped:,} rows lie below their quantiles")
         solve_with_highs(PresolvedSearch(quantiles, search))
-    elif found.blocks < PLENTY_PER_ROW * rows[found.linking_rows].sum() and not program.integer[in_blocks].any():
+    elif (
+        found.blocks < PLENTY_PER_ROW * rows[found.linking_rows].sum()
+        and not program.integer[in_blocks].any()
+    ):
         # The simplex method finds that many prices sooner, with all blocks as one scenario.
-        solve_stochastic(ScenarioTree(np.array([-1, 0]), in_blocks.astype(np.int32), rows.astype(np.int32)), search)
+        solve_stochastic(
+            ScenarioTree(np.array([-1, 0]), in_blocks.astype(np.int32), rows.astype(np.int32)), search
+        )
     else:
         solve_l_shaped(PricedRecourse(program, found, search), TrustRegion())

@@ -93,7 +93,9 @@ class PriceSearch:
         cuts = Cuts(np.full(len(found.cuts), FEASIBILITY_CUT), found.cuts.constant, found.cuts.slope)
         return Priced(math.inf, cuts, prices, found.x)
 
-    def _at(self, point: Floats, prices: Floats, lower: Floats, upper: Floats, with_cost: bool = True) -> Priced:
+    def _at(
+        self, point: Floats, prices: Floats, lower: Floats, upper: Floats, with_cost: bool = True
+    ) -> Priced:
         self.search.check()
         shares, width, groups = self.shares, len(point), self.shares.groups
         shares.staged.program.cost[width:] = shares.usage @ prices + (shares.cost if with_cost else 0)
@@ -102,7 +104,9 @@ class PriceSearch:
         if len(found.feasibility):
             return Priced(math.inf, found.feasibility, prices, x)
         paid = prices * np.where(prices > 0, upper, np.where(prices < 0, lower, 0))
-        value = float((found.constant + found.slope @ point).sum() - paid.sum() - ROUNDING * np.abs(paid).sum())
+        value = float(
+            (found.constant + found.slope @ point).sum() - paid.sum() - ROUNDING * np.abs(paid).sum()
+        )
         columns = np.arange(width - groups * self.count, width)
         parts = np.tile(prices, groups), columns, self.count * np.arange(groups + 1)
         slope = found.slope - sparse.csr_array(parts, (groups, width))
@@ -128,7 +132,9 @@ class _Master:
         usage, cost = totals[: groups * count].reshape(groups, count), totals[groups * count :]
         values = np.column_stack([usage / self.row_size, np.ones(groups)]).ravel()
         rows = np.column_stack([np.tile(np.arange(count), (groups, 1)), count + np.arange(groups)]).ravel()
-        self._lp.add_columns(cost / self.cost_size, np.full(groups, np.inf), (count + 1) * np.arange(groups), rows, values)
+        self._lp.add_columns(
+            cost / self.cost_size, np.full(groups, np.inf), (count + 1) * np.arange(groups), rows, values
+        )
 
     def solve(self, centre: Floats, reach: Floats) -> tuple[float, Floats, bool]:
         """The most that prices in the box can give, those prices, and whether the box holds them back."""

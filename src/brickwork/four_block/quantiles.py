@@ -101,7 +101,9 @@ def _budgets(program: Program, found: Decomposition) -> tuple[Ints, Floats, Floa
     part = program.matrix[rows]
     row, column = owners(part.indptr), part.indices
     entry = sign[row] * part.data
-    least = np.bincount(row, entry * np.where(entry > 0, program.lower[column], program.upper[column]), len(rows))
+    least = np.bincount(
+        row, entry * np.where(entry > 0, program.lower[column], program.upper[column]), len(rows)
+    )
     room = np.where(sign > 0, program.row_upper[rows], -program.row_lower[rows]) - least
     binary = program.integer & (program.lower == 0) & (program.upper == 1) & (found.column_blocks != LINKING)
     chosen = np.flatnonzero(binary[column] & np.isfinite(room[row]))

@@ -50,7 +50,9 @@ class Shares:
         share = group[column] * len(rows) + row
         ends = entry * program.lower[column], entry * program.upper[column]
         least, most = (np.bincount(share, pick(*ends), count) for pick in (np.minimum, np.maximum))
-        sums = sparse.csr_array((np.ones(count), (np.tile(rows, groups), np.arange(count))), (len(local), count))
+        sums = sparse.csr_array(
+            (np.ones(count), (np.tile(rows, groups), np.arange(count))), (len(local), count)
+        )
         split = Program(
             np.pad(program.cost, (0, count)),
             sparse.hstack([rest, sums], format="csr"),
@@ -68,7 +70,9 @@ class Shares:
         paid = np.flatnonzero(in_blocks)
         places = np.append(share, count + group[paid]), np.append(column, paid)
         totals = sparse.csr_array((np.append(entry, program.cost[paid]), places), (count + groups, width))
-        return cls(staged, order, rows, edges, program.cost[own], matrix[rows][:, own].T.tocsr(), totals[:, own])
+        return cls(
+            staged, order, rows, edges, program.cost[own], matrix[rows][:, own].T.tocsr(), totals[:, own]
+        )
 
     @property
     def groups(self) -> int:

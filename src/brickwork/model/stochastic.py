@@ -146,7 +146,10 @@ class StochasticProgram:
         values, columns = np.empty(starts[-1]), np.empty(starts[-1], np.int32)
         first_columns, begin = self._columns.starts[self._ancestors()], 0
         for stage in range(self.stages):
-            own, above = pattern[np.flatnonzero(self.row_stage == stage)], first_columns[self._node_stage == stage]
+            own, above = (
+                pattern[np.flatnonzero(self.row_stage == stage)],
+                first_columns[self._node_stage == stage],
+            )
             shape, end = (len(above), own.nnz), begin + len(above) * own.nnz
             values[begin:end].reshape(shape)[:] = own.data
             copies = columns[begin:end].reshape(shape)
@@ -155,7 +158,9 @@ class StochasticProgram:
             begin = end
         if changes := self.changes.get(Part.MATRIX):
             row = changes.position // len(self.core.cost)
-            values[starts[self._rows.place(changes.node, row)] + changed - pattern.indptr[row]] = changes.value
+            values[starts[self._rows.place(changes.node, row)] + changed - pattern.indptr[row]] = (
+                changes.value
+            )
         return sparse.csr_array((values, columns, starts), shape=(len(starts) - 1, len(self._columns.node)))
 
     def _pattern(self) -> tuple[Matrix, Ints]:

@@ -133,7 +133,9 @@ class BranchAndCut:
         width = np.where(self.integer, width, width / (1 + np.abs(point)))
         if width.max() < NARROWEST:
             return ()
-        column = int(np.argmax(np.where(width < NARROWEST, 0, spread / np.where(self.integer, 1, 1 + np.abs(point)))))
+        column = int(
+            np.argmax(np.where(width < NARROWEST, 0, spread / np.where(self.integer, 1, 1 + np.abs(point))))
+        )
         at = _middle(box.lower[column], box.upper[column], point[column])
         return box.split(
             column, *((math.floor(at), math.floor(at) + 1) if self.integer[column] else (at, at))

@@ -47,7 +47,10 @@ class Cuts:
         group, constant, values, columns, lengths = (
             np.concatenate(field)
             for field in zip(
-                *((c.group, c.constant, c.slope.data, c.slope.indices, np.diff(c.slope.indptr)) for c in filled),
+                *(
+                    (c.group, c.constant, c.slope.data, c.slope.indices, np.diff(c.slope.indptr))
+                    for c in filled
+                ),
                 strict=True,
             )
         )
@@ -57,7 +60,10 @@ class Cuts:
     def of_rows(program: Program) -> "Cuts":
         """The first stage's own rows."""
         group = np.full(len(program.row_lower), FEASIBILITY_CUT)
-        sides = Cuts(group, program.row_lower, -program.matrix), Cuts(group, -program.row_upper, program.matrix)
+        sides = (
+            Cuts(group, program.row_lower, -program.matrix),
+            Cuts(group, -program.row_upper, program.matrix),
+        )
         return Cuts.joined([side[np.isfinite(side.constant)] for side in sides])
 
     def at(self, points: Floats) -> Floats:

@@ -28,7 +28,9 @@ def estimate(fresh: StochasticProgram, first_stage: Floats, relax: bool, search:
     if not (infeasible := int(np.count_nonzero((bounds := blocks.bounds_at(first_stage)) == math.inf))):
         if not np.isfinite(bounds).all():
             raise Stalled("a scenario may be unbounded")
-        evaluation = Evaluation(staged, blocks, first_stage, math.inf, GAP * np.abs(bounds).mean() + 1e-12, None)
+        evaluation = Evaluation(
+            staged, blocks, first_stage, math.inf, GAP * np.abs(bounds).mean() + 1e-12, None
+        )
         bound, total = evaluation.run(thorough=True).tolist()
         if (infeasible := int(bound == math.inf)) == 0 and total == math.inf:
             raise Stalled("a scenario could not be solved")

@@ -78,5 +78,9 @@ def _border(program: Program, found: Decomposition | ScenarioTree) -> float:
     summary = found.summary
     if isinstance(found, ScenarioTree):
         # Over continuous scenarios, Benders cuts lose nothing.
-        return summary.linking * (100 if _lopsided(found) else 1) * (2 if program.integer[found.column_node > 0].any() else 1 / 4)
+        return (
+            summary.linking
+            * (100 if _lopsided(found) else 1)
+            * (2 if program.integer[found.column_node > 0].any() else 1 / 4)
+        )
     return {"none": math.inf, "4-block": 4}.get(summary.kind, 1) * max(summary.linking, 1)

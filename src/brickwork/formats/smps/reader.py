@@ -22,7 +22,6 @@ from brickwork.model.program import Program
 from brickwork.model.stochastic import Changes, Part, StochasticProgram
 from brickwork.model.tolerances import INFINITE
 
-
 # The fresh sample that a first stage is tried on has at least as many scenarios as the solved one, and this
 # many if they have no more than so many rows, columns and entries.
 FRESH_SCENARIOS = 2_000
@@ -39,7 +38,9 @@ def read_smps(path: FilePath, sample: int | None = None, seed: int = 0) -> Stoch
     outcomes = read_outcomes(files.stoch, sites, sample is not None)
     with naming_file(files.stoch):
         if sample is None:
-            return _program((scenario_tree if outcomes.are_scenarios else product_tree)(outcomes, sites), sites)
+            return _program(
+                (scenario_tree if outcomes.are_scenarios else product_tree)(outcomes, sites), sites
+            )
         counts = sample, max(sample, min(FRESH_SCENARIOS, FRESH_NUMBERS // max(periods.sizes[-1], 1)), 2)
         solved, fresh = (
             _program(sampled_tree(outcomes, sites, count, rng), sites)

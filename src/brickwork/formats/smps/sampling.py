@@ -37,11 +37,18 @@ def _of_distributions(outcomes: Outcomes, sites: Sites, count: int, rng: Generat
     for parent in above[1:]:
         probabilities.append((probabilities[-1] / np.bincount(parent))[parent])
     edges = np.searchsorted(values.holder, np.append(firsts, len(distribution)))
-    for each, (first, size, born) in enumerate(zip(firsts.tolist(), sizes.tolist(), known.tolist(), strict=True)):
-        drawn, law = first + _drawn(outcomes.probability[first : first + size], nodes[born], rng), outcomes.law[first]
+    for each, (first, size, born) in enumerate(
+        zip(firsts.tolist(), sizes.tolist(), known.tolist(), strict=True)
+    ):
+        drawn, law = (
+            first + _drawn(outcomes.probability[first : first + size], nodes[born], rng),
+            outcomes.law[first],
+        )
         noise = np.zeros(nodes[born])
         if law != DISCRETE:
-            noise = outcomes.spread[first] * (rng.standard_normal if law == NORMAL else rng.random)(nodes[born])
+            noise = outcomes.spread[first] * (rng.standard_normal if law == NORMAL else rng.random)(
+                nodes[born]
+            )
         own, own_stage = values[edges[each] : edges[each + 1]], value_stage[edges[each] : edges[each + 1]]
         for stage in range(born, int(own_stage.max(initial=born)) + 1):
             if stage > born:

@@ -123,7 +123,9 @@ class _StochReader:
                 if not self.sampled:
                     raise batch.error(f"{stated}, which is continuous; {SAMPLE_ADVICE}")
             elif option.upper() != "DISCRETE" and not (are_scenarios and option.isdigit()):
-                raise batch.error(f"{stated}, but only DISCRETE is supported, and in INDEP also NORMAL and UNIFORM")
+                raise batch.error(
+                    f"{stated}, but only DISCRETE is supported, and in INDEP also NORMAL and UNIFORM"
+                )
 
     def _read_independent(self, lines: Lines) -> None:
         """Each line is an outcome: a place, a value, perhaps a period, and a probability.
@@ -147,7 +149,9 @@ class _StochReader:
             self._add_outcomes(origins, stages, last)
             return
         first, second = lines.field(own - 1).numbers(), last.numbers()
-        lines.refuse(~np.isfinite(first) | ~np.isfinite(second), "a distribution needs finite numbers, not {}")
+        lines.refuse(
+            ~np.isfinite(first) | ~np.isfinite(second), "a distribution needs finite numbers, not {}"
+        )
         if self.law == NORMAL:
             last.refuse(second < 0, "the variance {} is negative")
             spread = np.sqrt(second)
@@ -191,7 +195,9 @@ class _StochReader:
         stages = self.sites.periods.find(lines.field(2))
         self._add_outcomes(-1 - self.names.add(lines.field(1)), stages, lines.field(3))
 
-    def _add_outcomes(self, origins: Ints, stages: Ints, spelled: Words, spread: Floats | None = None) -> None:
+    def _add_outcomes(
+        self, origins: Ints, stages: Ints, spelled: Words, spread: Floats | None = None
+    ) -> None:
         probabilities = spelled.numbers() if spread is None else np.ones(len(spread))
         spelled.refuse((probabilities < 0) | (probabilities > 1), "the probability {} is not between 0 and 1")
         self.spread.add(np.zeros(len(origins)) if spread is None else spread)

@@ -13,9 +13,9 @@ from brickwork.highs.linear import Ending, LinearProgram
 from brickwork.model.arrays import Flags, Floats
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.search.state import Stalled
+from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.benders.pool import CutPool
 from brickwork.stochastic.benders.proof import Proof
-from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 
@@ -170,7 +170,9 @@ class BendersMaster:
         point, costs = np.split(self._values, [self.width])
         costs = np.where(self.has_cut, self.scale * costs, -np.inf)
         value = self.recourse.first_cost(point) + float(costs[self.has_cut].sum())
-        worth = max(LP_TOLERANCE * self.scale, WORTH_A_ROW * self.recourse.search.tolerance(value) / len(costs))
+        worth = max(
+            LP_TOLERANCE * self.scale, WORTH_A_ROW * self.recourse.search.tolerance(value) / len(costs)
+        )
         if len(cuts := self.pool.take(point, costs, worth, LP_TOLERANCE)):
             self._load(cuts)
         return len(cuts) > 0
@@ -194,7 +196,9 @@ class BendersMaster:
 
     def _choose_scale(self, cuts: Cuts) -> None:
         cost = self.first.cost
-        size = max(np.abs(cuts.constant).mean(), np.abs(cuts.slope.data).max(initial=0), np.abs(cost).max(initial=0))
+        size = max(
+            np.abs(cuts.constant).mean(), np.abs(cuts.slope.data).max(initial=0), np.abs(cost).max(initial=0)
+        )
         self.scale = 2.0 ** round(math.log2((size or 1.0) / SCALED_COST))
         self._lp.set_costs(self._first, cost / self.scale)
 

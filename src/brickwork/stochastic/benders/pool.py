@@ -36,7 +36,9 @@ class CutPool:
         chosen[ranked[np.unique(group[ranked], return_index=True)[1]]] = True
         chosen[ranked[group[ranked] == FEASIBILITY_CUT][: len(estimates)]] = True
         taken = [self._nothing]
-        for part, own in zip(self._parts, np.split(chosen, np.cumsum(list(map(len, self._parts)))[:-1]), strict=True):
+        for part, own in zip(
+            self._parts, np.split(chosen, np.cumsum(list(map(len, self._parts)))[:-1]), strict=True
+        ):
             if own.any():
                 taken.append(part[np.flatnonzero(own)])
                 part.constant[own] = -np.inf

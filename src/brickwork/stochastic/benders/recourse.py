@@ -85,6 +85,8 @@ class Recourse(Oracle):
             return math.inf
         # The goal lies between target and incumbent, clear of the rounding errors at both.
         room = 0.9 * search.target + 0.1 * search.best - relaxed if relaxed < math.inf else math.inf
+        if not self.integer and relaxed < search.best:
+            room = math.inf  # the solution is already there
         if room <= 0:
             return relaxed
         self.spend(BOXES_PER_POINT if thorough and self.integer else 0)

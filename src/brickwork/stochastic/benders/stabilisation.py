@@ -47,7 +47,9 @@ class TrustRegion:
             self.centre, self.value = point, value
 
 
-def solve_relaxation(box: Box, master: BendersMaster, gap: float, elsewhere: float, trust: TrustRegion) -> float:
+def solve_relaxation(
+    box: Box, master: BendersMaster, gap: float, elsewhere: float, trust: TrustRegion
+) -> float:
     """A bound on the box. `trust` ends at a point within the relative `gap` of it, unless the box has lost.
 
     `elsewhere` bounds all solutions outside the box.
@@ -81,6 +83,14 @@ def solve_relaxation(box: Box, master: BendersMaster, gap: float, elsewhere: flo
             break
         else:
             trust.learn(trial := found.point, recourse.visit(trial), found.estimate, found.confined)
-            if DEBUG: print(count, recourse.entries, recourse.passes, f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}")
+            if DEBUG:
+                print(
+                    count,
+                    recourse.entries,
+                    recourse.passes,
+                    f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}",
+                )
     return bound
-DEBUG=0
+
+
+DEBUG = 0

@@ -39,7 +39,16 @@ class BendersTree:
             elif left := self._cut(box):
                 self._branch(*left)
             self.search.raise_bound(self.nodes.bound)
-            if DEBUG and self.explored % DEBUG == 0: print(self.explored, len(self.nodes), self.recourse.passes, self.master.solves, len(self.master.cuts), self.search.best, self.search.bound)
+            if DEBUG and self.explored % DEBUG == 0:
+                print(
+                    self.explored,
+                    len(self.nodes),
+                    self.recourse.passes,
+                    self.master.solves,
+                    len(self.master.cuts),
+                    self.search.best,
+                    self.search.bound,
+                )
 
     def _cut(self, box: Box) -> tuple[Box, Suggestion] | None:
         """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
@@ -79,14 +88,19 @@ class BendersTree:
             for half in box.split(columns[0], below, below + 1):
                 self.nodes.push(half)
         else:
-            self.nodes.close(box.bound if (free & self.recourse.decisions).any() else max(box.bound, at_point))
+            self.nodes.close(
+                box.bound if (free & self.recourse.decisions).any() else max(box.bound, at_point)
+            )
 
     def _branch(self, box: Box, found: Suggestion) -> None:
         point = found.snapped(self.integer)
         if self.recourse.is_whole(point):
             self._set_apart(box, point)
             return
-        if self.integer[self.recourse.linked].all() and self.roundings <= ROUNDING_SHARE * self.recourse.passes:
+        if (
+            self.integer[self.recourse.linked].all()
+            and self.roundings <= ROUNDING_SHARE * self.recourse.passes
+        ):
             self.roundings += 1
             self.recourse.evaluate(np.where(self.integer, np.rint(point), point))
         box = found.tightened(box, self.integer, self.search.best)
@@ -102,5 +116,7 @@ class BendersTree:
         up = point[column] % 1 >= UP
         self.nodes.push(below, dive=promising and not up)
         self.nodes.push(above, dive=promising and up)
-DEBUG=0
-UP=0.5
+
+
+DEBUG = 0
+UP = 0.5

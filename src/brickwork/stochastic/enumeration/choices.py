@@ -38,10 +38,18 @@ class Choices:
         """None unless the scenarios are small and integer, and see continuous columns."""
         program, width, first = staged.program, staged.first_columns, recourse.first
         stepped = (recourse.linked & ~first.integer & (first.lower < first.upper)).any()
-        if not (stepped and program.integer[width:].all() and np.isfinite(program.upper - program.lower)[width:].all()):
+        if not (
+            stepped
+            and program.integer[width:].all()
+            and np.isfinite(program.upper - program.lower)[width:].all()
+        ):
             return None
-        matrix, lower, upper = (each[staged.rows[1] :] for each in (program.matrix, program.row_lower, program.row_upper))
-        rows = sparse.vstack([matrix[np.flatnonzero(upper < np.inf)], -matrix[np.flatnonzero(lower > -np.inf)]], "csr")
+        matrix, lower, upper = (
+            each[staged.rows[1] :] for each in (program.matrix, program.row_lower, program.row_upper)
+        )
+        rows = sparse.vstack(
+            [matrix[np.flatnonzero(upper < np.inf)], -matrix[np.flatnonzero(lower > -np.inf)]], "csr"
+        )
         own, shared = rows[:, width:], -rows[:, :width]
         if not np.diff(own.indptr).all():
             return None

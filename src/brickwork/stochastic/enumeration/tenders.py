@@ -46,7 +46,9 @@ class TenderSearch:
         choices, lower = self.choices, np.full(self.count, -np.inf)
         np.maximum.at(lower, choices.tender, choices.need.min(axis=1))
         most = np.full(self.count, -np.inf)
-        np.maximum.at(most, choices.tender, np.where(choices.need < np.inf, choices.need, -np.inf).max(axis=1))
+        np.maximum.at(
+            most, choices.tender, np.where(choices.need < np.inf, choices.need, -np.inf).max(axis=1)
+        )
         self.nodes.push(_Node(lower, np.minimum(most, self._attainable()), np.arange(len(choices.cost)), 0.0))
         while self.nodes and not self.search.done:
             self.search.check()
@@ -60,7 +62,9 @@ class TenderSearch:
     def _attainable(self) -> Floats:
         first = self.recourse.first._with(offset=0.0)
         costs = (-self.choices.tenders[[tender]].toarray()[0] for tender in range(self.count))
-        return SIMPLEX_ROW - np.array([solve_small(first._with(cost=c), self.search.workers, 1)[0] for c in costs])
+        return SIMPLEX_ROW - np.array(
+            [solve_small(first._with(cost=c), self.search.workers, 1)[0] for c in costs]
+        )
 
     def _explore(self, node: _Node) -> None:
         choices, lower = self.choices, node.lower.copy()
@@ -74,7 +78,11 @@ class TenderSearch:
         base, wanted = cost[each, best], need[each, best]
         varies = wanted > lower[tender]
         # Below each record of least need, the part pays for the next point.
-        part, point, slot = np.nonzero((least[:, 1:] < least[:, :-1]) & (least[:, :-1] > lower[tender][:, None]) & (least[:, :-1] < np.inf))
+        part, point, slot = np.nonzero(
+            (least[:, 1:] < least[:, :-1])
+            & (least[:, :-1] > lower[tender][:, None])
+            & (least[:, :-1] < np.inf)
+        )
         order = np.lexsort((point, slot, part))
         part, point, slot = part[order], point[order], slot[order]
         paid = cost[part, point + 1]
@@ -100,7 +108,9 @@ class TenderSearch:
         chosen = int(np.where(np.bincount(tender[short], minlength=self.count) > 0, error, -np.inf).argmax())
         unsettled = varies.any(axis=1)
         needs = need[fits[..., None] & ((tender == chosen) & unsettled[:, None])[:, None]]
-        rest = _Node(lower, node.upper, node.parts[unsettled], node.settled + float(base[~unsettled].sum()), bound)
+        rest = _Node(
+            lower, node.upper, node.parts[unsettled], node.settled + float(base[~unsettled].sum()), bound
+        )
         self._divide(rest, chosen, level[chosen], needs)
 
     def _divide(self, node: _Node, tender: int, level: float, needs: Floats) -> None:
@@ -116,7 +126,11 @@ class TenderSearch:
     ) -> tuple[float, Floats | None, Floats]:
         """A bound, the first stage if that is below the incumbent, and what each tender is charged."""
         first, count, search = self.recourse.first, self.count, self.search
-        tender, level, step = np.append(tender, np.arange(count)), np.append(level, lower), np.append(step, np.zeros(count))
+        tender, level, step = (
+            np.append(tender, np.arange(count)),
+            np.append(level, lower),
+            np.append(step, np.zeros(count)),
+        )
         order = np.lexsort((-level, tender))
         tender, level, above = tender[order], level[order], np.cumsum(step[order]) - step[order]
         loss = above - above[heads(tender)][tender]
@@ -143,7 +157,9 @@ class TenderSearch:
 
     def _offer(self, x: Floats) -> None:
         choices = self.choices
-        usable = (choices.need <= (choices.tenders @ x + 2 * SIMPLEX_ROW)[choices.tender][:, None]).all(axis=2)
+        usable = (choices.need <= (choices.tenders @ x + 2 * SIMPLEX_ROW)[choices.tender][:, None]).all(
+            axis=2
+        )
         if usable.any(axis=1).all():
             chosen = usable.argmax(axis=1)
             value = self.recourse.first_cost(x) + float(choices.cost[np.arange(len(chosen)), chosen].sum())

@@ -35,7 +35,9 @@ def with_implied_bounds(program: Program, tree: ScenarioTree) -> tuple[Program, 
     gains = whole & (enough[column] < (1 - LEAST_GAIN) * ratio)
     column, switch, count = column[gains], switch[gains], int(gains.sum())
     entries = np.append(np.ones(count), -enough[column])
-    rows = sparse.csr_array((entries, (np.tile(np.arange(count), 2), np.append(column, switch))), (count, len(first)))
+    rows = sparse.csr_array(
+        (entries, (np.tile(np.arange(count), 2), np.append(column, switch))), (count, len(first))
+    )
     tighter = Program(
         program.cost,
         sparse.vstack([program.matrix, rows], format="csr"),

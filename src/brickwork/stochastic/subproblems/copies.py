@@ -17,7 +17,6 @@ from brickwork.simplex.batch import Batch, Optima
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.staging import StagedProgram
 
-
 # Polyak's step aims at the incumbent, which the dual may not reach. So it starts at this share, and halves
 # after each step that fails.
 FIRST_STEP = 0.5
@@ -62,7 +61,9 @@ class ScenarioCopies:
         self.batch = Batch.of(self.program, columns - width + before, rows - rows[0], workers)
         self.prices: Floats | None = None  # the best of the last box
 
-    def ascend(self, box: Box, starts: list[Floats], cost: Floats, goal: float, steps: int, gap: float, nodes: int) -> Lagrangian:
+    def ascend(
+        self, box: Box, starts: list[Floats], cost: Floats, goal: float, steps: int, gap: float, nodes: int
+    ) -> Lagrangian:
         """Subgradient steps from the best of `starts`, while `cost @ x` plus the bound is below `goal`.
 
         Steps keep the sum of the prices on each column's copies.
@@ -73,7 +74,12 @@ class ScenarioCopies:
         def tried(prices: Floats) -> tuple[float, Floats, Floats, Floats]:
             bounds, slope = self.solve(box, prices, gap, nodes).bound, -np.bincount(original, prices, width)
             constant = math.inf if (bounds == np.inf).any() else float(bounds.sum())
-            return constant + box.least(cost + slope), np.append(constant, slope), prices, self.batch.solution()[self.places]
+            return (
+                constant + box.least(cost + slope),
+                np.append(constant, slope),
+                prices,
+                self.batch.solution()[self.places],
+            )
 
         best = None
         for prices in [*starts, *([] if self.prices is None else [self.prices])][::-1]:

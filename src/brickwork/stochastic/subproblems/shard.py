@@ -63,13 +63,17 @@ class Shard:
             Cuts.joined([part.feasibility for part in parts]),
         )
 
-    def bound_box(self, box: Box, point: Floats, cost: Floats, goal: float, steps: int, gap: float) -> Lagrangian:
+    def bound_box(
+        self, box: Box, point: Floats, cost: Floats, goal: float, steps: int, gap: float
+    ) -> Lagrangian:
         """By dual decomposition. Prices start from 0, from those of the last box, or from the cuts at `point`."""
         copies, each = self._copies, np.arange(self._blocks.count + 1)
         starts = [np.zeros(len(copies.owner))]
         if len(copies.owner):
             cuts = self._blocks.batch.relax(each[:-1], each, point)
-            starts.append(-np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner])
+            starts.append(
+                -np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner]
+            )
         return copies.ascend(box, starts, cost, goal, steps, gap, NODE_LIMITS[1])
 
     def evaluate(self, point: Floats, room: float, gap: float, thorough: bool) -> Floats:
