@@ -789,6 +789,98 @@ def tighten_integers(
     The columns' bounds after some passes over the rows. Crossed bounds prove infeasibility.
     """
 
+class MasterBasis:
+    """For `CutMaster.restore`."""
+
+class CutMaster:
+    """The linear program of a Benders master, with its pool of cuts."""
+
+    def __init__(
+        self,
+        starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        indices: Annotated[
+            NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        entries: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        row_lower: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        row_upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        cost: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        groups: int,
+        tolerances: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+    ) -> None: ...
+    @property
+    def scale(self) -> float:
+        """
+        The unit of cost. It may change only before an optimality cut is added.
+        """
+
+    @scale.setter
+    def scale(self, arg: float, /) -> None: ...
+    def add(
+        self,
+        group: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        constant: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        starts: Annotated[NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        indices: Annotated[
+            NDArray[numpy.int32], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        entries: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        most_entries: int,
+    ) -> None:
+        """Put cuts into the pool, after trimming it."""
+
+    def solve(
+        self,
+        lower: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        worth: float,
+        cutoff: float,
+        idle_solves: int,
+        workers: Workers,
+    ) -> int:
+        """
+        0 if optimal, 1 infeasible, 2 unbounded, 3 above the cutoff, 4 failed. A cut that is violated by
+        no more than `worth` stays in the pool.
+        """
+
+    def point(self) -> Annotated[NDArray[numpy.float64], dict(shape=(None,))]: ...
+    def combination(
+        self, of_ray: bool
+    ) -> tuple[
+        float,
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+    ]:
+        """
+        The constant and slope of a linear function below the cost of every solution, and the sum of
+        the sizes of each slope's terms. With `of_ray`, the function is at most 0 there.
+        """
+
+    def basis(self) -> MasterBasis: ...
+    def restore(self, basis: MasterBasis, keep: bool) -> None: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def rows(self) -> int: ...
+    @property
+    def pivots(self) -> int: ...
+
 class ScenarioTables:
     """A scenario tree of bounded integers, solved by tables."""
 

@@ -22,7 +22,7 @@ from tests.stochastic.families import FAMILIES
 SETTINGS = {
     "stochastic.benders.l_shaped.SAMPLE_RATIO": 3,
     "stochastic.benders.l_shaped.SMALLEST_SAMPLE": 1,
-    "stochastic.benders.master.CROWDED_ROWS": 1,
+    "stochastic.benders.master.RECENT_SOLVES": 0,
     "stochastic.benders.master.SMALLEST_POOL": 0,
     "stochastic.benders.recourse.LINEAR_GROUPS": 2,
     "four_block.shares.MOST_GROUPS": 2,

@@ -6,7 +6,6 @@ import pytest
 import brickwork
 from brickwork.search.pseudocosts import Move, PseudoCosts
 from brickwork.stochastic.benders import master
-from brickwork.stochastic.enumeration import points
 from tests.engines import alone
 from tests.stochastic.trees import by_engine, optimum
 
@@ -31,8 +30,6 @@ def facilities(seed, sites, customers, scenarios):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_cuts_come_back_from_the_pool(seed, monkeypatch):
-    monkeypatch.setattr(points, "MOST_POINTS", 1)
-    monkeypatch.setattr(master, "CROWDED_ROWS", 1)
     monkeypatch.setattr(master, "RECENT_SOLVES", 0)
     model = facilities(seed, 8, 4, 4)
     search = by_engine(model.extensive_form, model.tree)

@@ -24,6 +24,14 @@ class ScenarioTree:
     def stage(self) -> Ints:
         return node_stages(self.parent)
 
+    @cached_property
+    def top(self) -> Ints:
+        """Each node's ancestor among the root's children. The root's is itself."""
+        top = np.arange(len(self.parent))
+        while (deep := self.parent[top] > 0).any():
+            top[deep] = self.parent[top[deep]]
+        return top
+
     @property
     def first_stage(self) -> Ints:
         """The root's columns, which link the scenarios."""

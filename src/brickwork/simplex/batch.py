@@ -12,7 +12,7 @@ from brickwork.model import tolerances
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 
-_TOLERANCES = np.array(
+TOLERANCES = np.array(
     [
         tolerances.SIMPLEX_PRIMAL,
         tolerances.SIMPLEX_DUAL,
@@ -51,7 +51,7 @@ class Batch:
     """The programs' own columns are numbered from 0, in turn. Their rows may also hold `shared` columns."""
 
     def __init__(self, shared: int, workers: Workers) -> None:
-        self.kernel = ProgramBatch(shared, _TOLERANCES)
+        self.kernel = ProgramBatch(shared, TOLERANCES)
         self.shared, self.workers = shared, workers
         self.starts: Ints = np.zeros(1, np.int64)
 

@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brickwork.model.arrays import Floats
-from brickwork.model.segments import owners
 from brickwork.model.tolerances import ROUNDING
 from brickwork.search.pseudocosts import Move
-from brickwork.stochastic.cuts import Cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +52,6 @@ class Box:
             points[column].reshape(-1, len(values), stride)[:] = values[:, None]
             stride *= len(values)
         return points
-
-    def violates(self, cuts: Cuts) -> bool:
-        """Whether one of the cuts is positive at every point."""
-        slope, row = cuts.slope, owners(cuts.slope.indptr)
-        side = np.where(slope.data > 0, self.lower[slope.indices], self.upper[slope.indices])
-        terms = slope.data * np.where(slope.data == 0, 0, side)
-        return bool((cuts.constant + np.bincount(row, terms - ROUNDING * np.abs(terms), len(cuts)) > 0).any())
 
     def least(self, slope: Floats) -> float:
         """A lower bound on `slope @ x`."""

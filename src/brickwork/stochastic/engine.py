@@ -19,7 +19,7 @@ from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
-from brickwork.stochastic.presolve.stages import with_stages_merged, with_unlinked_apart
+from brickwork.stochastic.presolve.stages import with_stages_merged, with_stray_integers_first, with_unlinked_apart
 from brickwork.stochastic.staging import arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
@@ -38,7 +38,8 @@ def _solve_subtree(tree: ScenarioTree, search: Search) -> None:
 def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | None, boxes: float) -> None:
     if has_crossed_bounds(program):
         raise Stalled("some bounds cross, perhaps only within the tolerance")
-    tree = with_unlinked_apart(program, with_stages_merged(program, tree))
+    for rearranged in (with_stray_integers_first, with_stages_merged, with_unlinked_apart):
+        tree = rearranged(program, tree)
     staged, order = arrange(*with_implied_bounds(program, tree))
     program, factor = on_grids(staged.program, staged.first_columns)
     staged = replace(staged, program=narrowed(program, search.workers))

@@ -117,10 +117,7 @@ class StagedProgram:
 def arrange(program: Program, tree: ScenarioTree) -> tuple[StagedProgram, Ints]:
     """The program in stages, and the program's column at each of its positions."""
     parent, column_node, row_node = tree.parent, tree.column_node, tree.row_node
-    block = np.arange(len(parent))
-    while (inner := parent[block] > 0).any():
-        block = np.where(inner, parent[block], block)
-    nodes = np.argsort(block, kind="stable")
+    nodes = np.argsort(tree.top, kind="stable")
     place = _inverse(nodes)
     (columns, column_starts), (rows, row_starts) = (
         (np.argsort(node, kind="stable"), np.append(0, np.cumsum(np.bincount(node, minlength=len(nodes)))))

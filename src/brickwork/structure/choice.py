@@ -60,10 +60,7 @@ def _readings(
 
 def _lopsided(tree: ScenarioTree) -> bool:
     """Whether one subtree is too large to be solved again and again."""
-    top = np.arange(len(tree.parent))
-    while (inner := tree.parent[top] > 0).any():
-        top = np.where(inner, tree.parent[top], top)
-    largest = np.bincount(top[tree.row_node], minlength=2)[1:].max()
+    largest = np.bincount(tree.top[tree.row_node], minlength=2)[1:].max()
     return bool(largest > max(LARGE_SCENARIO, len(tree.row_node) / 5))
 
 

@@ -1,24 +1,23 @@
 """The master of the L-shaped method: the least value that the cuts allow in a box.
 
-HiGHS suggests multipliers, and they prove the bound.
+The simplex method suggests multipliers, and they prove the bound.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from brickwork.highs.linear import Ending, LinearProgram
+from brickwork._kernels import CutMaster
 from brickwork.model.arrays import Flags, Floats
 from brickwork.model.tolerances import LP_TOLERANCE
 from brickwork.search.state import Stalled
+from brickwork.simplex.batch import TOLERANCES
 from brickwork.stochastic.benders.oracle import Oracle
-from brickwork.stochastic.benders.pool import CutPool
-from brickwork.stochastic.benders.proof import Proof
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 
+OPTIMAL, INFEASIBLE, UNBOUNDED, CUT_OFF, FAILED = range(5)
 # Costs are scaled so that a group's is about this. The simplex method's absolute tolerance is then far
 # inside the smallest gap, and still far above rounding errors.
 SCALED_COST = 1e3
@@ -26,10 +25,8 @@ SCALED_COST = 1e3
 # program itself may be unbounded.
 FIRST_RADIUS = 1e2
 LAST_RADIUS = 1e10
-# A solve takes time in proportion to the rows. Once this many have been added, the cuts that recent solutions
-# did not lean on wait in a pool until a point violates them.
-CROWDED_ROWS = 100
-RECENT_SOLVES = 5
+# A solve takes time in proportion to the rows, so cuts that these last solves did not lean on wait in the pool.
+RECENT_SOLVES = 3
 # A look into the pool should cost a small part of a pass over the scenarios.
 POOL_SHARE = 1 / 2
 SMALLEST_POOL = 100_000
@@ -77,44 +74,40 @@ class BendersMaster:
 
     def __init__(self, recourse: Oracle) -> None:
         self.recourse, self.first = recourse, recourse.first
-        self.width, self.height, groups = len(self.first.cost), len(self.first.row_lower), recourse.groups
-        self.radius = math.inf
-        self.scale = float(np.abs(self.first.cost).max(initial=0)) or 1.0
-        self.cuts = recourse.rows[np.zeros(0, np.int64)]
-        self.pool = CutPool(self.cuts, max(POOL_SHARE * recourse.entries, SMALLEST_POOL))
-        self.used = np.zeros(0, np.int64)  # for each cut, the last solve that leaned on it
-        self.has_cut = np.zeros(groups, bool)
-        self.solves = self.seen = 0
-        self.crowded = CROWDED_ROWS
-        self._proof = Proof(self.first)
-        self._values = np.zeros(self.width + groups)
-        self._lp = LinearProgram(np.zeros(0), np.zeros(0), recourse.search.check)
-        self._first, fixed = np.arange(self.width, dtype=np.int32), np.zeros(self.width + groups)
-        self._lp.add_columns(fixed, fixed, fixed.astype(np.int32), np.zeros(0, np.int32), np.zeros(0))
-        self._lp.add_rows(self.first.row_lower, self.first.row_upper, self.first.matrix)
-        self._lp.set_costs(self._first, self.first.cost / self.scale)
+        first, matrix = self.first, self.first.matrix
+        self.radius, self.solves, self.seen = math.inf, 0, 0
+        self.kernel = CutMaster(
+            *(matrix.indptr, matrix.indices, matrix.data, first.row_lower, first.row_upper, first.cost),
+            *(recourse.groups, np.append(LP_TOLERANCE, TOLERANCES[1:])),
+        )
+        self.kernel.scale = float(np.abs(first.cost).max(initial=0)) or 1.0
+        self._scaled, self._estimate = False, 0.0
 
     def solve(self, box: Box, region: Box | None = None) -> Suggestion | None:
         """The best point of a `region` of the box, or of all of it if the region has none.
 
-        None if the box is proved to hold no solution.
+        None if the box is proved to hold no solution. A point means nothing if its bound reaches the target.
         """
-        self.recourse.search.check()
-        self._thin_out()
-        if fresh := self.recourse.cuts_since(self.seen):
-            self.seen += len(fresh)
-            self.pool.add(replace(cuts := Cuts.joined(fresh), constant=cuts.constant.copy()))
-            self._recall()
+        search = self.recourse.search
+        search.check()
+        for cuts in (fresh := self.recourse.cuts_since(self.seen)):
+            self._add(cuts)
+        self.seen += len(fresh)
+        worth = WORTH_A_ROW * search.tolerance(min(abs(self._estimate), abs(search.best))) / self.recourse.groups
+        cutoff = math.inf if region else search.best - self.first.offset
         while True:
             lower, upper = self._with_stand_ins(region or box)
-            self._lp.set_bounds(self._first, lower, upper)
-            if (ending := self._lp.solve()) is Ending.OPTIMAL:
-                self._values = self._lp.values
-                if not self._recall():
-                    return self._suggestion(box, lower, upper)
-            elif ending is Ending.UNBOUNDED and math.isinf(self.radius):
+            ending = self.kernel.solve(lower, upper, worth, cutoff, RECENT_SOLVES, search.workers)
+            if ending in (OPTIMAL, CUT_OFF):
+                found = self._suggestion(box, lower, upper)
+                if ending == OPTIMAL or found.bound >= search.target:
+                    return found
+                cutoff = math.inf
+            elif ending == FAILED:
+                raise Stalled("the master is numerically too hard")
+            elif ending == UNBOUNDED and math.isinf(self.radius):
                 self.radius = FIRST_RADIUS
-            elif self._refutes(box):
+            elif ending == INFEASIBLE and self._proof(box, of_ray=True)[0] > 0:
                 return None
             elif region:
                 region = None
@@ -136,77 +129,29 @@ class BendersMaster:
         return lower, np.where(np.isfinite(box.upper), box.upper, anchor + self.radius)
 
     def _suggestion(self, box: Box, lower: Floats, upper: Floats) -> Suggestion:
-        cuts, first = self.cuts, self.first
-        point = np.clip(self._values[: self.width], lower, upper)
-        confined = bool(
+        point = np.minimum(np.maximum(self.kernel.point(), lower), upper)
+        confined = (lower is not box.lower) and bool(
             (((point == lower) & (lower > box.lower)) | ((point == upper) & (upper < box.upper))).any()
         )
-        prices = self._lp.prices
-        weights = np.maximum(prices[self.height :], 0.0)
         self.solves += 1
-        self.used[weights > 0] = self.solves
-        # The weights of a group's cuts must sum to 1. Index -1 collects those of the feasibility cuts.
-        sums = np.bincount(cuts.group % (len(self.has_cut) + 1), weights, len(self.has_cut) + 1).astype(float)
-        if not (sums[:-1] > 0).all():
-            return Suggestion(-math.inf, point, -math.inf, np.zeros(self.width), confined)
-        sums[-1] = 1 / self.scale
-        bound, reduced = self._proof.least(
-            box, first.cost, self.scale * prices[: self.height], cuts, weights / sums[cuts.group], self.scale
-        )
-        estimate = self.scale * self._lp.objective + first.offset
-        return Suggestion(bound + first.offset, point, estimate, reduced, confined)
+        bound, reduced = self._proof(box, of_ray=False)
+        estimate = self.kernel.objective + self.first.offset
+        self._estimate = estimate if math.isfinite(estimate) else 0.0
+        return Suggestion(bound + self.first.offset, point, estimate, reduced, confined)
 
-    def _refutes(self, box: Box) -> bool:
-        """Whether a sum of rows and feasibility cuts, or one alone, is violated in the whole box."""
-        hard = self.cuts.group == FEASIBILITY_CUT
-        if (ray := self._lp.farkas_prices) is not None:
-            prices, weights = ray[: self.height], np.maximum(ray[self.height :], 0) * hard
-            if self._proof.least(box, np.zeros(self.width), prices, self.cuts, weights, 0.0)[0] > 0:
-                return True
-        return box.violates(Cuts.joined([self.recourse.rows, self.cuts[hard]]))
+    def _proof(self, box: Box, of_ray: bool) -> tuple[float, Floats]:
+        """The least value in the box of the rows and cuts times their multipliers, and that sum's slope."""
+        constant, slope, size = self.kernel.combination(of_ray)
+        if (endless := np.isinf(np.where(slope > 0, box.lower, box.upper))).any():
+            # Towards a missing bound, only a slope within the simplex method's tolerance counts as 0.
+            unit = min(self.kernel.scale, size.mean()) if not of_ray else size.mean() / 100
+            slope[endless & (np.abs(slope) <= LP_TOLERANCE * (size + unit))] = 0
+        return constant + box.least(slope), slope
 
-    def _recall(self) -> bool:
-        """Load the cuts of the pool that the last solution violates, and tell whether there was any."""
-        point, costs = np.split(self._values, [self.width])
-        costs = np.where(self.has_cut, self.scale * costs, -np.inf)
-        value = self.recourse.first_cost(point) + float(costs[self.has_cut].sum())
-        worth = max(
-            LP_TOLERANCE * self.scale, WORTH_A_ROW * self.recourse.search.tolerance(value) / len(costs)
-        )
-        if len(cuts := self.pool.take(point, costs, worth, LP_TOLERANCE)):
-            self._load(cuts)
-        return len(cuts) > 0
-
-    def _load(self, cuts: Cuts) -> None:
-        costly, slope = cuts.group != FEASIBILITY_CUT, cuts.slope
-        if costly.any() and not self.has_cut.any():
-            self._choose_scale(cuts[costly])
-        if len(groups := cuts.group[costly & ~self.has_cut[cuts.group]]):
-            self.has_cut[groups], endless = True, np.full(len(groups), math.inf)
-            self._lp.set_costs(self.width + groups, np.ones(len(groups)))
-            self._lp.set_bounds(self.width + groups, -endless, endless)
-        divisor, ends = np.where(costly, self.scale, 1.0), slope.indptr[1:][costly]
-        values = np.insert(-slope.data / np.repeat(divisor, np.diff(slope.indptr)), ends, 1.0)
-        columns = np.insert(slope.indices, ends, self.width + cuts.group[costly])
-        starts = slope.indptr + np.append(0, np.cumsum(costly)).astype(np.int32)
-        rows = sparse.csr_array((values, columns, starts), (len(cuts), self._lp.columns))
-        self._lp.add_rows(cuts.constant / divisor, np.full(len(cuts), math.inf), rows)
-        self.cuts = Cuts.joined([self.cuts, cuts])
-        self.used = np.append(self.used, np.full(len(cuts), self.solves))
-
-    def _choose_scale(self, cuts: Cuts) -> None:
-        cost = self.first.cost
-        size = max(
-            np.abs(cuts.constant).mean(), np.abs(cuts.slope.data).max(initial=0), np.abs(cost).max(initial=0)
-        )
-        self.scale = 2.0 ** round(math.log2((size or 1.0) / SCALED_COST))
-        self._lp.set_costs(self._first, cost / self.scale)
-
-    def _thin_out(self) -> None:
-        if len(self.cuts) < self.crowded:
-            return
-        idle = (self.used <= self.solves - RECENT_SOLVES) & (self.used < self.solves)
-        self._lp.delete_rows(self.height + np.flatnonzero(idle))
-        self.pool.add(self.cuts[np.flatnonzero(idle)])
-        self.cuts, self.used = self.cuts[~idle], self.used[~idle]
-        self.crowded = len(self.cuts) + CROWDED_ROWS
+    def _add(self, cuts: Cuts) -> None:
+        if not self._scaled and len(costly := cuts[cuts.group != FEASIBILITY_CUT]):
+            slopes = np.abs(np.append(costly.slope.data, self.first.cost))
+            size = max(np.abs(costly.constant).mean(), slopes.max(initial=0))
+            self.kernel.scale, self._scaled = 2.0 ** round(math.log2((size or 1.0) / SCALED_COST)), True
+        slope, most = cuts.slope, int(max(POOL_SHARE * self.recourse.entries, SMALLEST_POOL))
+        self.kernel.add(cuts.group, cuts.constant, slope.indptr, slope.indices, slope.data, most)

@@ -16,6 +16,8 @@ LAST_RADIUS = 1e3
 PASSES_PER_COLUMN = 50
 # Inside a region, the master proves little. It is solved without one whenever the passes have grown so much.
 BOUND_SPACING = 1.5
+# A region that promises less than this share of the allowed gap is widened, so that its cuts prove the bound.
+LEAST_PROMISE = 0.3
 
 
 @dataclass
@@ -73,7 +75,7 @@ def solve_relaxation(
         if bound >= search.target or best - bound <= enough:
             break
         repeated = trial is not None and np.array_equal(trial, found.point)
-        if found.confined and (repeated or best - found.estimate <= enough):
+        if found.confined and (repeated or best - found.estimate <= LEAST_PROMISE * enough):
             if region:
                 trust.radius *= 3
             else:
@@ -88,7 +90,7 @@ def solve_relaxation(
                     count,
                     recourse.entries,
                     recourse.passes,
-                    f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {len(master.cuts)}",
+                    f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {master.kernel.rows}",
                 )
     return bound
 

@@ -1,10 +1,12 @@
 """Branch-and-Benders-cut: one tree over the first stage's integers, when the scenarios are linear."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from brickwork.model.arrays import Floats
+from brickwork._kernels import MasterBasis
+from brickwork.model.arrays import Flags, Floats
 from brickwork.search.nodes import NodeQueue
 from brickwork.search.pseudocosts import PseudoCosts
 from brickwork.stochastic.benders.master import BendersMaster, Suggestion
@@ -20,35 +22,38 @@ DIVE = 0.5
 ROUNDING_SHARE = 0.1
 
 
+@dataclass(frozen=True, eq=False)
+class _Node:
+    box: Box
+    basis: MasterBasis | None = None  # of its parent, unless that is the master's last
+
+    @property
+    def bound(self) -> float:
+        return self.box.bound
+
+
 class BendersTree:
     def __init__(self, master: BendersMaster) -> None:
         self.master, self.recourse, self.search = master, master.recourse, master.recourse.search
         self.integer = self.recourse.first.integer
         self.pseudo_costs = PseudoCosts(len(self.integer))
-        self.nodes: NodeQueue[Box] = NodeQueue()
+        self.nodes: NodeQueue[_Node] = NodeQueue()
         self.explored = self.roundings = 0
 
     def run(self, whole: Box) -> None:
-        self.nodes.push(whole)
+        self.nodes.push(_Node(whole))
         while self.nodes and not self.search.done:
             self.recourse.spend(1)
             self.explored += 1
-            box = self.nodes.pop()
-            if box.bound >= self.search.target:
-                self.nodes.close(box.bound)
-            elif left := self._cut(box):
-                self._branch(*left)
+            if (node := self.nodes.pop()).bound >= self.search.target:
+                self.nodes.close(node.bound)
+            else:
+                if node.basis:
+                    self.master.kernel.restore(node.basis, KEEP)
+                if left := self._cut(node.box):
+                    self._branch(*left)
             self.search.raise_bound(self.nodes.bound)
-            if DEBUG and self.explored % DEBUG == 0:
-                print(
-                    self.explored,
-                    len(self.nodes),
-                    self.recourse.passes,
-                    self.master.solves,
-                    len(self.master.cuts),
-                    self.search.best,
-                    self.search.bound,
-                )
+            if DEBUG and self.explored % DEBUG == 0: print(self.explored, len(self.nodes), self.recourse.passes, self.master.solves, self.master.kernel.rows, self.master.kernel.pivots, self.search.best, self.search.bound)
 
     def _cut(self, box: Box) -> tuple[Box, Suggestion] | None:
         """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
@@ -86,7 +91,7 @@ class BendersTree:
         elif len(columns := np.flatnonzero(free & self.integer)):
             below = min(point[columns[0]], box.upper[columns[0]] - 1)
             for half in box.split(columns[0], below, below + 1):
-                self.nodes.push(half)
+                self.nodes.push(_Node(half))
         else:
             self.nodes.close(
                 box.bound if (free & self.recourse.decisions).any() else max(box.bound, at_point)
@@ -107,16 +112,32 @@ class BendersTree:
         self.nodes.close(self.search.best)
         fractional = found.fractional(self.integer) & (box.lower < point) & (point < box.upper)
         if not fractional.any():
-            self.nodes.push(box, dive=True)
+            self.nodes.push(_Node(box), dive=True)
             return
-        column = self.pseudo_costs.choose(point, fractional)
+        basis = self.master.kernel.basis()
+        column, tried = self._chosen(box, point, fractional, basis)
         least = min(self.nodes.bound, box.bound)
         promising = not box.bound - least > DIVE * (self.search.best - least)
-        below, above = box.branch(column, point[column])
         up = point[column] % 1 >= UP
-        self.nodes.push(below, dive=promising and not up)
-        self.nodes.push(above, dive=promising and up)
+        for half, near in zip(box.branch(column, point[column]), (not up, up), strict=True):
+            dive = promising and near
+            self.nodes.push(_Node(half, None if dive and not tried else basis), dive=dive)
 
-
-DEBUG = 0
-UP = 0.5
+    def _chosen(self, box: Box, point: Floats, fractional: Flags, basis: MasterBasis) -> tuple[int, bool]:
+        """By pseudocosts, after strong branching on the master for the best columns that are new to them."""
+        columns = np.flatnonzero(fractional)
+        scores = self.pseudo_costs.expected(columns, point[columns] % 1).prod(axis=0)
+        best = columns[np.argsort(-scores)[:CANDIDATES]]
+        new = best[self.pseudo_costs.counts[:, best].min(axis=0) < RELIABLE] if len(best) > 1 else best[:0]
+        for column in new.tolist():
+            for half in box.branch(column, point[column]):
+                self.master.kernel.restore(basis, True)
+                found = self.master.solve(half)
+                assert half.move
+                self.pseudo_costs.learn(half.move, min(found.bound if found else math.inf, self.search.best))
+        return self.pseudo_costs.choose(point, fractional), len(new) > 0
+DEBUG=0
+UP=0.5
+KEEP=False
+CANDIDATES=8
+RELIABLE=1

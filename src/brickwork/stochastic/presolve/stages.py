@@ -8,10 +8,12 @@ from brickwork.model.scenario_tree import ScenarioTree
 # A linear program takes about the square of its rows. The master is solved on one thread, and a larger one
 # needs more rounds.
 MASTER_WEIGHT = 4
+# Detection may take some of the first stage's own integers for a scenario.
+STRAY_SHARE = 0.02
 
 
 def with_stages_merged(program: Program, tree: ScenarioTree) -> ScenarioTree:
-    """Over linear scenarios, the first few stages become one, so that master and subtrees take like effort."""
+    """Over linear scenarios, the first few stages become one, to balance the master and the subtrees."""
     stage, parent = tree.stage, tree.parent
     if stage[-1] < 2 or program.integer[tree.column_node > 0].any():
         return tree
@@ -26,6 +28,20 @@ def with_stages_merged(program: Program, tree: ScenarioTree) -> ScenarioTree:
         np.maximum(node - (merged - 1), 0) for node in (tree.column_node, tree.row_node, parent[merged:])
     )
     return ScenarioTree(np.append(-1, parent), column_node, row_node)
+
+
+def with_stray_integers_first(program: Program, tree: ScenarioTree) -> ScenarioTree:
+    """If the scenarios with integers are a small part of the program, they join the first stage."""
+    top = tree.top
+    stray = np.zeros(len(top), bool)
+    stray[top[tree.column_node[program.integer]]] = True
+    stray = stray[top]
+    stray[0] = False
+    if not 0 < np.count_nonzero(stray[tree.column_node]) <= STRAY_SHARE * len(program.cost):
+        return tree
+    number = np.where(stray, 0, np.cumsum(~stray) - 1)
+    parent = np.append(-1, number[tree.parent[~stray][1:]])
+    return ScenarioTree(parent, number[tree.column_node], number[tree.row_node])
 
 
 def with_unlinked_apart(program: Program, tree: ScenarioTree) -> ScenarioTree:
