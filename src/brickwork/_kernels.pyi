@@ -881,6 +881,72 @@ class CutMaster:
     @property
     def pivots(self) -> int: ...
 
+class StepCosts:
+    """The arrays of `Choices`, with `need` flattened. They are not copied."""
+
+    def __init__(
+        self,
+        cost: Annotated[
+            NDArray[numpy.float64], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ],
+        need: Annotated[NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        tender: Annotated[
+            NDArray[numpy.int64], dict(shape=(None, None), order="C", device="cpu", writable=False)
+        ],
+    ) -> None: ...
+    def bound(
+        self,
+        parts: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        lower: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+    ) -> tuple[
+        float,
+        float,
+        Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        tuple[
+            Annotated[NDArray[numpy.int64], dict(shape=(None,))],
+            Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+            Annotated[NDArray[numpy.float64], dict(shape=(None,))],
+        ],
+    ]:
+        """
+        The cost of the parts that is constant in the box; the least cost of the others, or inf; those
+        others; the least and the most that they need of each tender; and the tender, level and added
+        cost of each corner of the convex envelopes.
+        """
+
+    def losses(
+        self,
+        parts: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        level: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+    ) -> tuple[float, Annotated[NDArray[numpy.float64], dict(shape=(None,))]]:
+        """
+        The parts' cost at `level`, and each tender's share of what that exceeds their cost at `upper`
+        by. It is -inf for a tender that no cheapest point lacks.
+        """
+
+    def next_level(
+        self,
+        parts: Annotated[NDArray[numpy.int64], dict(shape=(None,), order="C", device="cpu", writable=False)],
+        upper: Annotated[
+            NDArray[numpy.float64], dict(shape=(None,), order="C", device="cpu", writable=False)
+        ],
+        tender: int,
+        split: float,
+    ) -> float:
+        """The least need above `split` of a point that fits `upper`."""
+
 class ScenarioTables:
     """A scenario tree of bounded integers, solved by tables."""
 

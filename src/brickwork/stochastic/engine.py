@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from brickwork.model.arrays import Floats, Ints
 from brickwork.model.derived import has_crossed_bounds
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
@@ -20,7 +21,7 @@ from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
 from brickwork.stochastic.presolve.stages import with_stages_merged, with_stray_integers_first, with_unlinked_apart
-from brickwork.stochastic.staging import arrange
+from brickwork.stochastic.staging import StagedProgram, arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
 SUBTREE_BOXES = 100
@@ -38,11 +39,12 @@ def _solve_subtree(tree: ScenarioTree, search: Search) -> None:
 def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | None, boxes: float) -> None:
     if has_crossed_bounds(program):
         raise Stalled("some bounds cross, perhaps only within the tolerance")
-    for rearranged in (with_stray_integers_first, with_stages_merged, with_unlinked_apart):
-        tree = rearranged(program, tree)
-    staged, order = arrange(*with_implied_bounds(program, tree))
-    program, factor = on_grids(staged.program, staged.first_columns)
-    staged = replace(staged, program=narrowed(program, search.workers))
+    tree = with_stages_merged(program, with_stray_integers_first(program, tree))
+    program, tree = with_implied_bounds(program, tree)
+    staged, order, factor = _staged(program, tree)
+    if not staged.has_jumps and (apart := with_unlinked_apart(program, tree)) is not tree:
+        staged, order, factor = _staged(program, apart)
+    staged = replace(staged, program=narrowed(staged.program, search.workers))
     if (staged.program.lower > staged.program.upper).any():
         search.raise_bound(math.inf)
         return
@@ -50,7 +52,13 @@ def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | No
     recourse.boxes_left = boxes
     if not recourse.integer:
         solve_l_shaped(recourse, region_from_sample(staged, search))
-    elif choices := Choices.of(staged, recourse):
+    elif staged.has_jumps and (choices := Choices.of(staged, recourse)):
         TenderSearch(choices, recourse).run()
     else:
         BranchAndCut(recourse, Tables(staged, recourse)).run(Box(recourse.first.lower, recourse.first.upper))
+
+
+def _staged(program: Program, tree: ScenarioTree) -> tuple[StagedProgram, Ints, Floats]:
+    staged, order = arrange(program, tree)
+    program, factor = on_grids(staged.program, staged.first_columns)
+    return replace(staged, program=program), order, factor

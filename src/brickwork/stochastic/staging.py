@@ -46,6 +46,13 @@ class StagedProgram:
     def integer_recourse(self) -> bool:
         return bool(self.program.integer[self.first_columns :].any())
 
+    @property
+    def has_jumps(self) -> bool:
+        """Whether integer scenarios see continuous columns, so that their cost jumps."""
+        program, width = self.program, self.first_columns
+        moving = ~program.integer[:width] & (program.lower[:width] < program.upper[:width])
+        return bool(moving.any() and self.integer_recourse and (moving & self.linked).any())
+
     @cached_property
     def linked(self) -> Flags:
         """Which columns of the first stage some scenario sees."""

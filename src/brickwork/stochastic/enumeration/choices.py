@@ -16,6 +16,8 @@ from brickwork.stochastic.staging import StagedProgram
 
 # No array of the listing is larger: 160 MB.
 MOST_NUMBERS = 20_000_000
+# The search halves ranges of tenders, which is hopeless with more.
+MOST_TENDERS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +37,9 @@ class Choices:
 
     @classmethod
     def of(cls, staged: StagedProgram, recourse: Recourse) -> Self | None:
-        """None unless the scenarios are small and integer, and see continuous columns."""
-        program, width, first = staged.program, staged.first_columns, recourse.first
-        stepped = (recourse.linked & ~first.integer & (first.lower < first.upper)).any()
-        if not (
-            stepped
-            and program.integer[width:].all()
-            and np.isfinite(program.upper - program.lower)[width:].all()
-        ):
+        """None unless the scenarios are small and integer."""
+        program, width = staged.program, staged.first_columns
+        if not (program.integer[width:].all() and np.isfinite(program.upper - program.lower)[width:].all()):
             return None
         matrix, lower, upper = (
             each[staged.rows[1] :] for each in (program.matrix, program.row_lower, program.row_upper)
@@ -54,8 +51,12 @@ class Choices:
         if not np.diff(own.indptr).all():
             return None
         limit = np.append(upper[upper < np.inf], -lower[lower > -np.inf])
+        coupling = np.diff(shared.indptr) > 0
+        firsts, kind = equal_rows(shared[np.flatnonzero(coupling)])
+        if len(firsts) > MOST_TENDERS:
+            return None
         part = label_components(own.indptr, own.indices, own.shape[1], np.arange(len(limit)))
-        row_part, coupling = part[own.indices[own.indptr[:-1]]], np.diff(shared.indptr) > 0
+        row_part = part[own.indices[own.indptr[:-1]]]
         # Within a part, the rows that hold the first stage come first.
         column_place, row_place = _places(part, np.zeros(len(part))), _places(row_part, ~coupling)
         shape = (int(part.max()) + 1, int(row_place.max()) + 1, int(column_place.max()) + 1)
@@ -69,7 +70,6 @@ class Choices:
         if (listed := _points(entries, limits, data[1], data[2], recourse)) is None:
             return None
         owner, values, activity = listed
-        firsts, kind = equal_rows(shared[np.flatnonzero(coupling)])
         slots = row_part[coupling], row_place[coupling]
         tender = np.zeros((shape[0], int(slots[1].max()) + 1), np.int64)
         offset = np.full(tender.shape, np.inf)

@@ -1,8 +1,8 @@
 """Branches on the tenders of a continuous first stage (Ahmed, Tawarmalani and Sahinidis 2004).
 
-A node holds the solutions whose points need between `lower` and `upper` of each tender. Every part could take
-its cheapest point at `upper`. What it loses when one tender alone is smaller is a step function, and the
-master charges the convex envelope of the parts' sum. That is exact but for parts with steps in several tenders.
+In a box of tenders, every part could take its cheapest point at the upper corner. What it loses when one
+tender alone is smaller is a step function. The master charges the convex envelope of their sum over the
+parts, where a part with steps in several tenders counts with their mean.
 """
 
 import math
@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from brickwork._kernels import StepCosts
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
-from brickwork.model.segments import heads
 from brickwork.model.tolerances import ROUNDING, SIMPLEX_ROW
 from brickwork.search.nodes import NodeQueue
 from brickwork.search.state import Stalled
-from brickwork.simplex.batch import solve_small
+from brickwork.simplex.batch import Batch, solve_small
 from brickwork.stochastic.benders.recourse import Recourse
 from brickwork.stochastic.enumeration.choices import Choices
 
@@ -27,29 +27,35 @@ MASTER_NODES = 10_000
 
 @dataclass(frozen=True, eq=False)
 class _Node:
+    """Its tenders lie between `lower` and `ceiling`, and its points need no more than `upper`."""
+
     lower: Floats
     upper: Floats
+    ceiling: Floats
     parts: Ints  # those whose cheapest point may depend on the tenders
-    settled: float  # the cost of the others
+    settled: float = 0.0  # the cost of the others
     bound: float = -math.inf
 
 
 class TenderSearch:
     def __init__(self, choices: Choices, recourse: Recourse) -> None:
         self.choices, self.recourse, self.search = choices, recourse, recourse.search
+        self.steps = StepCosts(choices.cost, choices.need.ravel(), choices.tender)
         self.count = choices.tenders.shape[0]
-        self.rows = sparse.vstack([recourse.first.matrix, choices.tenders]).tocsc()
+        self.rows = sparse.csc_array(sparse.vstack([recourse.first.matrix, choices.tenders, choices.tenders]))
+        self.ranges = _TenderRanges(choices, recourse)
+        self.noise = ROUNDING * float(np.abs(choices.cost[choices.cost < np.inf]).sum())
         self.nodes: NodeQueue[_Node] = NodeQueue()
 
     def run(self) -> None:
         self.search.phase("branching on the tenders")
         choices, lower = self.choices, np.full(self.count, -np.inf)
         np.maximum.at(lower, choices.tender, choices.need.min(axis=1))
-        most = np.full(self.count, -np.inf)
-        np.maximum.at(
-            most, choices.tender, np.where(choices.need < np.inf, choices.need, -np.inf).max(axis=1)
-        )
-        self.nodes.push(_Node(lower, np.minimum(most, self._attainable()), np.arange(len(choices.cost)), 0.0))
+        upper = np.full(self.count, choices.need[choices.need < np.inf].max(initial=0))
+        if (lower == np.inf).any():
+            self.search.raise_bound(math.inf)
+            return
+        self.nodes.push(_Node(lower, upper, np.full(self.count, np.inf), np.arange(len(choices.cost))))
         while self.nodes and not self.search.done:
             self.search.check()
             self.recourse.spend(1)
@@ -59,93 +65,58 @@ class TenderSearch:
                 self._explore(node)
             self.search.raise_bound(self.nodes.bound)
 
-    def _attainable(self) -> Floats:
-        first = self.recourse.first._with(offset=0.0)
-        costs = (-self.choices.tenders[[tender]].toarray()[0] for tender in range(self.count))
-        return SIMPLEX_ROW - np.array(
-            [solve_small(first._with(cost=c), self.search.workers, 1)[0] for c in costs]
-        )
-
     def _explore(self, node: _Node) -> None:
-        choices, lower = self.choices, node.lower.copy()
-        tender, need, cost = choices.tender[node.parts], choices.need[node.parts], choices.cost[node.parts]
-        fits = (need <= node.upper[tender][:, None]).all(axis=2)
-        if not fits.any(axis=1).all():
+        lower, most = self.ranges.within(node.lower, node.ceiling)
+        if (lower > most).any():
             return
-        each, best = np.arange(len(cost)), fits.argmax(axis=1)
-        least = np.minimum.accumulate(np.where(fits[..., None], need, np.inf), axis=1)
-        np.maximum.at(lower, tender, least[:, -1])
-        base, wanted = cost[each, best], need[each, best]
-        varies = wanted > lower[tender]
-        # Below each record of least need, the part pays for the next point.
-        part, point, slot = np.nonzero(
-            (least[:, 1:] < least[:, :-1])
-            & (least[:, :-1] > lower[tender][:, None])
-            & (least[:, :-1] < np.inf)
-        )
-        order = np.lexsort((point, slot, part))
-        part, point, slot = part[order], point[order], slot[order]
-        paid = cost[part, point + 1]
-        before = np.where(heads(part, slot), base[part], np.roll(paid, 1))
-        steps = tender[part, slot], least[part, point, slot], (paid - before) / varies.sum(axis=1)[part]
-        at_upper = node.settled + float(base.sum())
-        bound, x, charged = self._master(lower, *steps, at_upper - ROUNDING * float(np.abs(base).sum()))
-        bound = max(bound, node.bound)
+        upper = np.minimum(node.upper, most)
+        settled, cheapest, parts, lower, needed, corners = self.steps.bound(node.parts, lower, upper)
+        if cheapest == math.inf:
+            return
+        node = _Node(lower, upper, node.ceiling, parts, node.settled + settled, node.bound)
+        bound, x, charged = self._master(node, *corners, node.settled + cheapest - self.noise)
+        node = replace(node, bound=max(bound, node.bound))
         if x is None:
-            self.nodes.close(bound)
+            self.nodes.close(node.bound)
             return
-        level = np.maximum(choices.tenders @ x + SIMPLEX_ROW, lower)
-        usable = fits & (need <= level[tender][:, None]).all(axis=2)
-        loss = np.where(usable.any(axis=1), cost[each, usable.argmax(axis=1)] - base, np.inf)
-        if self.recourse.first_cost(x) + at_upper + loss.sum() < self.search.best:
+        level = np.maximum(np.asarray(self.choices.tenders @ x) + SIMPLEX_ROW, lower)
+        cost, blame = self.steps.losses(parts, level, upper)
+        if self.recourse.first_cost(x) + node.settled + cost < self.search.best:
             self._offer(x)
-        short = wanted > level[tender]
-        if bound >= self.search.target or not short.any():
-            self.nodes.close(bound)
+        if node.bound >= self.search.target or blame.max() == -math.inf:
+            self.nodes.close(node.bound)
             return
-        blame = short * (np.minimum(loss, 1e30) / np.maximum(short.sum(axis=1), 1))[:, None]
-        error = np.bincount(tender.ravel(), blame.ravel(), self.count) - charged
-        chosen = int(np.where(np.bincount(tender[short], minlength=self.count) > 0, error, -np.inf).argmax())
-        unsettled = varies.any(axis=1)
-        needs = need[fits[..., None] & ((tender == chosen) & unsettled[:, None])[:, None]]
-        rest = _Node(
-            lower, node.upper, node.parts[unsettled], node.settled + float(base[~unsettled].sum()), bound
-        )
-        self._divide(rest, chosen, level[chosen], needs)
+        tender = int((blame - charged).argmax())
+        # Between the master's level and the middle, so that neither half is a sliver.
+        split = (2 * level[tender] + lower[tender] + needed[tender]) / 4
+        self._divide(node, tender, min(split, math.nextafter(needed[tender], -math.inf)))
 
-    def _divide(self, node: _Node, tender: int, level: float, needs: Floats) -> None:
-        """Between the master's level and the middle, so that neither half is a sliver."""
-        split = min((2 * level + node.lower[tender] + needs.max()) / 4, np.nextafter(needs.max(), -np.inf))
-        lower, upper = node.lower.copy(), node.upper.copy()
-        upper[tender], lower[tender] = split, needs[needs > split].min()
-        self.nodes.push(replace(node, upper=upper))
+    def _divide(self, node: _Node, tender: int, split: float) -> None:
+        lower, upper, ceiling = node.lower.copy(), node.upper.copy(), node.ceiling.copy()
+        lower[tender] = self.steps.next_level(node.parts, node.upper, tender, split)
+        upper[tender], ceiling[tender] = split, min(lower[tender], ceiling[tender])
+        self.nodes.push(replace(node, upper=upper, ceiling=ceiling))
         self.nodes.push(replace(node, lower=lower))
 
     def _master(
-        self, lower: Floats, tender: Ints, level: Floats, step: Floats, constant: float
+        self, node: _Node, tender: Ints, level: Floats, loss: Floats, constant: float
     ) -> tuple[float, Floats | None, Floats]:
-        """A bound, the first stage if that is below the incumbent, and what each tender is charged."""
-        first, count, search = self.recourse.first, self.count, self.search
-        tender, level, step = (
-            np.append(tender, np.arange(count)),
-            np.append(level, lower),
-            np.append(step, np.zeros(count)),
-        )
-        order = np.lexsort((-level, tender))
-        tender, level, above = tender[order], level[order], np.cumsum(step[order]) - step[order]
-        loss = above - above[heads(tender)][tender]
-        height, mixed, ones = self.rows.shape[0], len(level), np.ones(count)
-        entries = np.column_stack([-level, np.ones(mixed)]).ravel()
-        rows = np.column_stack([height - count + tender, height + tender]).ravel()
-        starts = np.append(self.rows.indptr, self.rows.nnz + 2 * np.arange(1, mixed + 1))
-        parts = np.append(self.rows.data, entries), np.append(self.rows.indices, rows), starts
+        """A bound, the first stage if that is below the incumbent, and what each tender is charged.
+
+        Each tender is at least a mixture of its corners' levels, which costs that mixture of their losses.
+        """
+        first, count, search, own = self.recourse.first, self.count, self.search, self.rows
+        height, corners, ones = own.shape[0], np.ones(len(level)), np.ones(count)
+        entries = np.append(own.data, np.column_stack([-level, corners]))
+        rows = np.append(own.indices, np.column_stack([height - count + tender, height + tender]))
+        starts = np.append(own.indptr, own.nnz + 2 * np.arange(1, len(level) + 1))
         master = Program(
             np.append(first.cost, loss),
-            sparse.csc_array(parts, (height + count, len(starts) - 1)),
-            np.concatenate([first.row_lower, 0 * ones, ones]),
-            np.concatenate([first.row_upper, np.inf * ones, ones]),
-            *(np.pad(first.lower, (0, mixed)), np.append(first.upper, np.ones(mixed))),
-            np.pad(first.integer, (0, mixed)),
+            sparse.csc_array((entries, rows, starts), (height + count, len(starts) - 1)),
+            np.concatenate([first.row_lower, -np.inf * ones, 0 * ones, ones]),
+            np.concatenate([first.row_upper, node.ceiling, np.inf * ones, ones]),
+            *(np.append(first.lower, 0 * corners), np.append(first.upper, corners)),
+            np.append(first.integer, corners < 0),
             offset=first.offset + constant,
         )
         bound, x = solve_small(master, search.workers, MASTER_NODES, search.best)
@@ -153,14 +124,40 @@ class TenderSearch:
             raise Stalled("the first stage alone is too hard, or unbounded")
         if x is None:
             return bound, None, ones
-        return bound, x[: len(first.cost)], np.bincount(tender, loss * x[len(first.cost) :], count)
+        charged = np.bincount(tender, loss * x[len(first.cost) :], count).astype(float)
+        return bound, x[: len(first.cost)], charged
 
     def _offer(self, x: Floats) -> None:
         choices = self.choices
-        usable = (choices.need <= (choices.tenders @ x + 2 * SIMPLEX_ROW)[choices.tender][:, None]).all(
-            axis=2
-        )
+        level = np.asarray(choices.tenders @ x) + 2 * SIMPLEX_ROW
+        usable = np.asarray((choices.need <= level[choices.tender][:, None]).all(axis=2))
         if usable.any(axis=1).all():
             chosen = usable.argmax(axis=1)
             value = self.recourse.first_cost(x) + float(choices.cost[np.arange(len(chosen)), chosen].sum())
             self.recourse.offer(value, x, choices.solution(chosen))
+
+
+class _TenderRanges:
+    """The least and the most of each tender that the first stage's relaxation allows in a box."""
+
+    def __init__(self, choices: Choices, recourse: Recourse) -> None:
+        first, tenders = recourse.first, choices.tenders
+        self.count, self.each = tenders.shape[0], np.arange(2 * tenders.shape[0] + 1)
+        copies, free = 2 * self.count, np.full(self.count, np.inf)
+        self.program = Program(
+            sparse.vstack([tenders, -tenders]).toarray().ravel(),
+            sparse.block_diag([sparse.vstack([first.matrix, tenders])] * copies),
+            *(np.tile(np.append(first.row_lower, -free), copies), np.tile(np.append(first.row_upper, free), copies)),
+            *(np.tile(first.lower, copies), np.tile(first.upper, copies)),
+        )
+        height = len(first.row_lower) + self.count
+        self.batch = Batch.of(self.program, self.each * len(first.cost), self.each * height, recourse.search.workers)
+
+    def within(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """They cross if there is no such first stage."""
+        if (lower > upper).any():
+            return lower, upper
+        for limits, side in ((self.program.row_lower, lower), (self.program.row_upper, upper)):
+            limits.reshape(2 * self.count, -1)[:, -self.count :] = side
+        least, most = np.split(self.batch.relax(self.each[:-1], self.each).bound, 2)
+        return np.maximum(lower, least), SIMPLEX_ROW - most
