@@ -9,7 +9,7 @@ from scipy import sparse
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.segments import positions, starts_of
-from brickwork.model.tolerances import ROUNDING, ROW_SLACK
+from brickwork.model.tolerances import FEASIBILITY, ROUNDING, ROW_SLACK
 
 FEASIBILITY_CUT = -1
 # Cuts are compared with many points in pieces that fit in the cache.
@@ -71,6 +71,20 @@ class Cuts:
         if points.ndim == 1:
             return np.asarray(self.slope @ points + self.constant)
         return np.asarray(self.slope.toarray() @ points + self.constant[:, None])
+
+    def rounded(self, first: Program) -> "Cuts":
+        """A feasibility cut over bounded integers whose entries are multiples of the least can be rounded."""
+        slope, constant = self.slope, self.constant
+        for cut in np.flatnonzero(self.group == FEASIBILITY_CUT).tolist() if first.integer.any() else ():
+            entries, columns = (each[slope.indptr[cut] : slope.indptr[cut + 1]] for each in (slope.data, slope.indices))
+            reach = np.maximum(np.abs(first.lower[columns]), np.abs(first.upper[columns]))
+            if entries.all() and len(entries) and first.integer[columns].all() and np.isfinite(reach).all():
+                unit = float(np.abs(entries).min())
+                error = float(np.abs(entries - unit * np.rint(entries / unit)) @ reach)
+                error += FEASIBILITY * max(unit, 1) + ROUNDING * (abs(constant[cut]) + np.abs(entries) @ reach)
+                constant = constant.copy()
+                constant[cut] = max(constant[cut], unit * np.ceil((constant[cut] - error) / unit) - error)
+        return Cuts(self.group, constant, slope)
 
     def noise(self, reach: Floats) -> Floats:
         """Each cut's rounding error at points no larger than `reach`."""

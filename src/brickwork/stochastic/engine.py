@@ -20,7 +20,7 @@ from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
-from brickwork.stochastic.presolve.stages import with_stages_merged, with_stray_integers_first, with_unlinked_apart
+from brickwork.stochastic.presolve.stages import with_scenarios_split, with_stages_merged, with_stray_integers_first, with_unlinked_apart
 from brickwork.stochastic.staging import StagedProgram, arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.
@@ -39,7 +39,8 @@ def _solve_subtree(tree: ScenarioTree, search: Search) -> None:
 def _solve(program: Program, tree: ScenarioTree, search: Search, host: Host | None, boxes: float) -> None:
     if has_crossed_bounds(program):
         raise Stalled("some bounds cross, perhaps only within the tolerance")
-    tree = with_stages_merged(program, with_stray_integers_first(program, tree))
+    for rearranged in (with_stray_integers_first, with_stages_merged, with_scenarios_split):
+        tree = rearranged(program, tree)
     program, tree = with_implied_bounds(program, tree)
     staged, order, factor = _staged(program, tree)
     if not staged.has_jumps and (apart := with_unlinked_apart(program, tree)) is not tree:

@@ -60,6 +60,20 @@ class StagedProgram:
         seen[matrix.indices[matrix.indptr[self.rows[1]] :]] = True
         return seen[: self.first_columns].copy()
 
+    @cached_property
+    def generous_side(self) -> Floats:
+        """1 for a first-stage column whose rise only widens the scenarios' choice, -1 for its fall, else 0."""
+        program, width, matrix = self.program, self.first_columns, self.program.matrix
+        entries = np.flatnonzero(matrix.indices < width)
+        entries = entries[entries >= matrix.indptr[self.rows[1]]]
+        row, positive = np.searchsorted(matrix.indptr, entries, "right") - 1, matrix.data[entries] > 0
+        above, below = program.row_upper[row] < np.inf, program.row_lower[row] > -np.inf
+        rise, fall = (
+            np.bincount(matrix.indices[entries], np.where(side, above, below), width) > 0
+            for side in (positive, ~positive)
+        )
+        return np.asarray(fall * 1.0 - rise)
+
     @property
     def columns_seen(self) -> int:
         """How many of them a block sees at most, going by a few, and at least 1."""

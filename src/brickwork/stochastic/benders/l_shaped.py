@@ -10,12 +10,14 @@ from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.benders.master import BendersMaster
 from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.benders.recourse import Recourse
-from brickwork.stochastic.benders.rounding import ROUGH_GAP, try_roundings
+from brickwork.stochastic.benders.rounding import keeping_sum, try_roundings
 from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
 from brickwork.stochastic.benders.tree import BendersTree
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.staging import StagedProgram
 
+# The relaxation of a first stage with integers is rounded at each of these gaps. The tree needs no less.
+ROOT_GAPS = (2e-2, 1e-3)
 # A sample has one of this many scenarios. Its many passes then cost about as much as a few full ones.
 SAMPLE_RATIO = 16
 SMALLEST_SAMPLE = 20
@@ -30,14 +32,17 @@ def solve_l_shaped(recourse: Oracle, trust: TrustRegion) -> None:
     search, whole = recourse.search, Box(recourse.first.lower, recourse.first.upper)
     master, branches = BendersMaster(recourse), bool(recourse.first.integer.any())
     if branches and trust.centre is not None and recourse.first.integer.all():
-        try_roundings(whole, master, trust.centre)
+        recourse.evaluate(keeping_sum(trust.centre, recourse.first.integer))
     search.phase("Benders cuts for the relaxation")
-    bound = solve_relaxation(whole, master, ROUGH_GAP * branches, math.inf, trust)
-    if trust.centre is not None and trust.value < math.inf and not search.done:
-        try_roundings(whole, master, trust.centre)
+    for gap in ROOT_GAPS if branches else (0.0,):
+        whole = whole.bounded(solve_relaxation(whole, master, gap, math.inf, trust))
+        if search.done:
+            return
+        if trust.centre is not None and trust.value < math.inf:
+            try_roundings(whole, master, trust.centre, gap)
     if branches and not search.done:
         search.phase("branch-and-cut over the first stage")
-        BendersTree(master).run(whole.bounded(bound))
+        BendersTree(master).run(whole)
 
 
 def region_from_sample(staged: StagedProgram, search: Search) -> TrustRegion:

@@ -8,6 +8,7 @@ import numpy as np
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROW_SLACK, SIMPLEX_ROW
 from brickwork.search.state import Search, Stalled
+from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
 
@@ -20,6 +21,7 @@ class Oracle(ABC):
         self.rows = Cuts.of_rows(self.first)
         self.linked, self.entries = staged.linked, staged.program.matrix.nnz
         self.decisions = np.ones(staged.first_columns, bool)  # the columns that are the program's own
+        self._staged = staged
         self.groups, self.search = groups, search
         self.keeps_cuts = False  # for searches besides the master
         self.passes = 0.0  # over all scenarios' relaxations
@@ -43,7 +45,13 @@ class Oracle(ABC):
         return value
 
     def add(self, cuts: Cuts) -> None:
-        self._cuts.append(cuts[np.isfinite(cuts.constant)])
+        self._cuts.append(cuts[np.isfinite(cuts.constant)].rounded(self.first))
+
+    def generous(self, point: Floats, box: Box) -> Floats:
+        """The point with its columns at the bounds that suit the scenarios best, where there are such."""
+        side = self._staged.generous_side
+        moved = np.where(side > 0, box.upper, np.where(side < 0, box.lower, point))
+        return np.where(np.isfinite(moved), moved, point)
 
     def cuts_since(self, seen: int) -> list[Cuts]:
         """Those of all rounds but the first `seen`."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from brickwork.model.arrays import Floats
-from brickwork.stochastic.benders.master import BendersMaster
+from brickwork.model.arrays import Flags, Floats
+from brickwork.stochastic.benders.master import FRACTIONAL, BendersMaster
 from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
 from brickwork.stochastic.box import Box
 
@@ -13,15 +13,24 @@ from brickwork.stochastic.box import Box
 ROUGH_GAP = 1e-4
 
 
-def try_roundings(whole: Box, master: BendersMaster, point: Floats) -> None:
-    """To the nearest, up and down, until one gives a better solution. Other columns adapt."""
+def keeping_sum(point: Floats, integer: Flags) -> Floats:
+    """The integers with the largest fractions go up, as many as those fractions add up to."""
+    rounded = np.where(integer, np.floor(point + FRACTIONAL), point)
+    part = np.maximum(point - rounded, 0)
+    rounded[np.argsort(-part, kind="stable")[: round(part.sum())]] += 1
+    return rounded
+
+
+def try_roundings(whole: Box, master: BendersMaster, point: Floats, gap: float = ROUGH_GAP) -> None:
+    """Keeping the sum, up and down, until one gives a better solution. Other columns adapt."""
     recourse = master.recourse
     integer, known = recourse.first.integer, recourse.search.best
-    for near in (np.rint(point), np.ceil(point), np.floor(point)):
+    for near in (keeping_sum(point, integer), np.ceil(point - FRACTIONAL), np.floor(point + FRACTIONAL)):
         trial: Floats | None = np.where(integer, near, point)
         if integer.any() and not integer[recourse.decisions].all():
+            near = np.clip(near, whole.lower, whole.upper)
             fixed = Box(*(np.where(integer, near, side) for side in (whole.lower, whole.upper)))
-            solve_relaxation(fixed, master, ROUGH_GAP, -math.inf, trust := TrustRegion())
+            solve_relaxation(fixed, master, gap, -math.inf, trust := TrustRegion())
             trial = trust.centre
         if trial is not None:
             recourse.evaluate(trial, thorough=not recourse.keeps_cuts)

@@ -45,6 +45,8 @@ class TrustRegion:
                 self.radius *= 2
             elif achieved < -1 / 2:
                 self.radius = min(self.radius, 1) / min(1 - achieved, 3)
+        elif value == math.inf and self.value < math.inf:
+            self.radius = min(self.radius, 1) / INFEASIBLE
         if value < self.value:
             self.centre, self.value = point, value
 
@@ -59,7 +61,7 @@ def solve_relaxation(
     recourse, search = master.recourse, master.recourse.search
     bound, trial, bound_due = box.bound, None, 1.0
 
-    if trust.centre is not None:
+    if trust.centre is not None and trust.value == math.inf:
         trust.value = recourse.visit(trust.centre)
     for count in range(PASSES_PER_COLUMN * (len(box.lower) + 1)):
         region = trust.within(box, recourse.linked)
@@ -70,6 +72,8 @@ def solve_relaxation(
         assert found
         bound_due *= BOUND_SPACING if count > bound_due else 1
         search.raise_bound(min(bound, elsewhere))
+        if found.estimate > trust.value + search.tolerance(trust.value):
+            trust.value = math.inf  # a rounded cut excludes the centre
         best = trust.value
         enough = 0.9 * max(gap * abs(best), search.tolerance(best)) if best < math.inf else 0.0
         if bound >= search.target or best - bound <= enough:
@@ -85,6 +89,11 @@ def solve_relaxation(
             break
         else:
             trust.learn(trial := found.point, recourse.visit(trial), found.estimate, found.confined)
+            if trust.centre is None and count == 0:
+                # Cuts from infeasible points are shallow, so the search had better start inside.
+                inside = recourse.generous(trial, box)
+                if (value := recourse.visit(inside)) < math.inf:
+                    trust.centre, trust.value = inside, math.inf if recourse.breaks_rows(inside) else value
             if DEBUG:
                 print(
                     count,
@@ -96,3 +105,4 @@ def solve_relaxation(
 
 
 DEBUG = 0
+INFEASIBLE=1.5

@@ -10,6 +10,7 @@ from brickwork.model.arrays import Flags, Floats
 from brickwork.search.nodes import NodeQueue
 from brickwork.search.pseudocosts import PseudoCosts
 from brickwork.stochastic.benders.master import BendersMaster, Suggestion
+from brickwork.stochastic.benders.rounding import keeping_sum
 from brickwork.stochastic.box import Box
 
 # A node is cut until its point's true cost exceeds its bound by less than this share of the node's gap.
@@ -107,7 +108,7 @@ class BendersTree:
             and self.roundings <= ROUNDING_SHARE * self.recourse.passes
         ):
             self.roundings += 1
-            self.recourse.evaluate(np.where(self.integer, np.rint(point), point))
+            self.recourse.evaluate(keeping_sum(point, self.integer))
         box = found.tightened(box, self.integer, self.search.best)
         self.nodes.close(self.search.best)
         fractional = found.fractional(self.integer) & (box.lower < point) & (point < box.upper)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from brickwork._kernels import label_components
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 
@@ -10,6 +11,8 @@ from brickwork.model.scenario_tree import ScenarioTree
 MASTER_WEIGHT = 4
 # Detection may take some of the first stage's own integers for a scenario.
 STRAY_SHARE = 0.02
+# More scenarios give the master as many cuts as it can use.
+FEW_SCENARIOS = 50
 
 
 def with_stages_merged(program: Program, tree: ScenarioTree) -> ScenarioTree:
@@ -42,6 +45,21 @@ def with_stray_integers_first(program: Program, tree: ScenarioTree) -> ScenarioT
     number = np.where(stray, 0, np.cumsum(~stray) - 1)
     parent = np.append(-1, number[tree.parent[~stray][1:]])
     return ScenarioTree(parent, number[tree.column_node], number[tree.row_node])
+
+
+def with_scenarios_split(program: Program, tree: ScenarioTree) -> ScenarioTree:
+    """Each of a few linear scenarios falls into the parts that no row ties, which then get cuts of their own."""
+    first = tree.column_node == 0
+    if tree.summary.blocks >= FEW_SCENARIOS or program.integer[~first].any():
+        return tree
+    own = program.matrix[:, np.flatnonzero(~first)]
+    filled = np.flatnonzero(np.diff(own.indptr))
+    part = label_components(own.indptr, own.indices, own.shape[1], filled)
+    if (parts := int(part.max(initial=-1)) + 1) < 2 * tree.summary.blocks:
+        return tree
+    column_node, row_node = np.zeros_like(tree.column_node), np.zeros_like(tree.row_node)
+    column_node[~first], row_node[filled] = part + 1, part[own.indices[own.indptr[filled]]] + 1
+    return ScenarioTree(np.append(-1, np.zeros(parts, np.int64)), column_node, row_node)
 
 
 def with_unlinked_apart(program: Program, tree: ScenarioTree) -> ScenarioTree:

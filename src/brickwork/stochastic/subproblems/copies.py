@@ -13,13 +13,14 @@ from brickwork._kernels import Workers
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.segments import owners
-from brickwork.simplex.batch import Batch, Optima
-from brickwork.stochastic.box import Box
+from brickwork.simplex.batch import Batch, solve_small
 from brickwork.stochastic.staging import StagedProgram
 
-# Polyak's step aims at the incumbent, which the dual may not reach. So it starts at this share, and halves
+# Polyak's step aims at the incumbent, which the dual may not reach. So it starts at this share, and shrinks
 # after each step that fails.
-FIRST_STEP = 0.5
+FIRST_STEP, LAST_STEP = 0.5, 0.01
+# A subproblem that takes more nodes counts with the bound that it has reached.
+NODES = 1_000
 # A direction keeps this share of the one before, which damps zigzags.
 MOMENTUM = 0.6
 
@@ -32,6 +33,14 @@ class Lagrangian(NamedTuple):
     mean: Floats
     least: Floats
     most: Floats
+
+
+class _Trial(NamedTuple):
+    bound: float
+    constant: float
+    prices: Floats
+    copies: Floats
+    first_stage: Floats | None
 
 
 class ScenarioCopies:
@@ -59,51 +68,42 @@ class ScenarioCopies:
             *(program.lower[source], program.upper[source], program.integer[source]),
         )
         self.batch = Batch.of(self.program, columns - width + before, rows - rows[0], workers)
-        self.prices: Floats | None = None  # the best of the last box
+        self._last_prices: list[Floats] = []  # the best of the last box
 
-    def ascend(
-        self, box: Box, starts: list[Floats], cost: Floats, goal: float, steps: int, gap: float, nodes: int
-    ) -> Lagrangian:
-        """Subgradient steps from the best of `starts`, while `cost @ x` plus the bound is below `goal`.
+    def ascend(self, first: Program, starts: list[Floats], goal: float, steps: int, gap: float) -> Lagrangian:
+        """Subgradient steps from the best of `starts`, while the bound is below `goal`.
 
-        Steps keep the sum of the prices on each column's copies.
+        `first` is the first stage within a box. It is paid what the copies cost.
         """
-        width, original = len(cost), self.original
-        counts = np.maximum(np.bincount(original, minlength=width), 1)
-
-        def tried(prices: Floats) -> tuple[float, Floats, Floats, Floats]:
-            bounds, slope = self.solve(box, prices, gap, nodes).bound, -np.bincount(original, prices, width)
-            constant = math.inf if (bounds == np.inf).any() else float(bounds.sum())
-            return (
-                constant + box.least(cost + slope),
-                np.append(constant, slope),
-                prices,
-                self.batch.solution()[self.places],
-            )
-
-        best = None
-        for prices in [*starts, *([] if self.prices is None else [self.prices])][::-1]:
-            best = max(best, tried(prices), key=lambda each: each[0]) if best else tried(prices)
-            if best[0] >= goal:
+        width, original = len(first.cost), self.original
+        best, *others = (self._tried(first, each, gap) for each in (*starts, *self._last_prices))
+        best = last = max([best, *others], key=lambda trial: trial.bound)
+        step, direction = FIRST_STEP, np.zeros(len(original))
+        for _ in range(steps if math.isfinite(goal - best.bound) else 0):
+            if best.bound >= goal or last.first_stage is None or step < LAST_STEP:
                 break
-        assert best
-        last, step, direction = best, FIRST_STEP, np.zeros(len(original))
-        for _ in range(steps if math.isfinite(goal - best[0]) else 0):
-            excess = last[3] - (np.bincount(original, last[3], width) / counts)[original]
-            direction = excess + MOMENTUM * direction
-            if best[0] >= goal or not (length := float(direction @ direction)) > 0 or not excess.any():
+            direction = last.copies - last.first_stage[original] + MOMENTUM * direction
+            if not (length := float(direction @ direction)):
                 break
-            last = tried(best[2] + step * (goal - best[0]) / length * direction)
-            best, step = (last, min(1.5 * step, 1.0)) if last[0] > best[0] else (best, step / 2)
-        _, cut, self.prices, copies = best
-        least, most = box.upper.copy(), box.lower.copy()
-        np.minimum.at(least, original, copies)
-        np.maximum.at(most, original, copies)
-        return Lagrangian(float(cut[0]), cut[1:], np.bincount(original, copies, width) / counts, least, most)
+            last = self._tried(first, best.prices + step * (goal - best.bound) / length * direction, gap)
+            best, step = (last, min(1.3 * step, 1.0)) if last.bound > best.bound else (best, 0.8 * step)
+        self._last_prices, least, most = [best.prices], first.upper.copy(), first.lower.copy()
+        np.minimum.at(least, original, best.copies)
+        np.maximum.at(most, original, best.copies)
+        mean = np.bincount(original, best.copies, width) / np.maximum(np.bincount(original, None, width), 1)
+        return Lagrangian(best.constant, self._slope(best.prices, width), mean, least, most)
 
-    def solve(self, box: Box, prices: Floats, gap: float, nodes: int) -> Optima:
+    def _tried(self, first: Program, prices: Floats, gap: float) -> _Trial:
         """Each scenario at its own best point of the box, when it pays `prices` for its copies."""
-        program, places = self.program, self.places
+        program, places, batch = self.program, self.places, self.batch
         program.cost[places] = prices
-        program.lower[places], program.upper[places] = box.lower[self.original], box.upper[self.original]
-        return self.batch.solve(np.arange(len(self.batch)), nodes, gap=gap, from_last=True)
+        program.lower[places], program.upper[places] = first.lower[self.original], first.upper[self.original]
+        bounds = batch.solve(np.arange(len(batch)), NODES, gap=gap, from_last=True).bound
+        constant = math.inf if (bounds == np.inf).any() else float(bounds.sum())
+        paid = first._with(cost=first.cost + self._slope(prices, len(first.cost)))
+        own, x = solve_small(paid, batch.workers, NODES)
+        bound = math.inf if math.inf in (own, constant) else own + constant
+        return _Trial(bound, constant, prices, batch.solution()[places], x)
+
+    def _slope(self, prices: Floats, width: int) -> Floats:
+        return -np.bincount(self.original, prices, width).astype(float)

@@ -12,11 +12,12 @@ from scipy import sparse
 
 from brickwork._kernels import ScenarioTables, Workers
 from brickwork.model.arrays import Floats
+from brickwork.model.program import Program
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
 from brickwork.stochastic.subproblems.copies import Lagrangian, ScenarioCopies
-from brickwork.stochastic.subproblems.evaluation import NODE_LIMITS, Evaluation, SubtreeEngine
+from brickwork.stochastic.subproblems.evaluation import Evaluation, SubtreeEngine
 from brickwork.stochastic.subproblems.relaxations import Relaxed, Subproblems
 
 
@@ -63,10 +64,8 @@ class Shard:
             Cuts.joined([part.feasibility for part in parts]),
         )
 
-    def bound_box(
-        self, box: Box, point: Floats, cost: Floats, goal: float, steps: int, gap: float
-    ) -> Lagrangian:
-        """By dual decomposition. Prices start from 0, from those of the last box, or from the cuts at `point`."""
+    def bound_box(self, first: Program, point: Floats, goal: float, steps: int, gap: float) -> Lagrangian:
+        """By dual decomposition. Prices start from 0, from the cuts at `point`, or from the last box's."""
         copies, each = self._copies, np.arange(self._blocks.count + 1)
         starts = [np.zeros(len(copies.owner))]
         if len(copies.owner):
@@ -74,7 +73,7 @@ class Shard:
             starts.append(
                 -np.asarray(cuts.slope[copies.owner, copies.original]) * ~cuts.refuted[copies.owner]
             )
-        return copies.ascend(box, starts, cost, goal, steps, gap, NODE_LIMITS[1])
+        return copies.ascend(first, starts, goal, steps, gap)
 
     def evaluate(self, point: Floats, room: float, gap: float, thorough: bool) -> Floats:
         """A bound on the cost at `point`, and the cost of a solution or `inf`.
