@@ -9,6 +9,8 @@ from brickwork.structure.detection import IDLE, LINKING, Decomposition, readings
 MOST_COLUMNS = 200
 # Each has this many times the entries of any other column.
 LENGTH_RATIO = 3
+# If the integers are no larger a share of the columns, the search at the top had better branch on them all.
+FEW_INTEGERS = 0.02
 
 
 def detect_four_block(program: Program) -> Decomposition | None:
@@ -21,6 +23,8 @@ def detect_four_block(program: Program) -> Decomposition | None:
     if drops.max() < LENGTH_RATIO:
         return None
     linking = lengths >= longest[drops.argmax()]
+    if np.count_nonzero(program.integer) <= min(MOST_COLUMNS, FEW_INTEGERS * len(lengths)):
+        linking |= program.integer
     rest = matrix.copy()
     rest.data[linking[rest.indices]] = 0
     rest.eliminate_zeros()

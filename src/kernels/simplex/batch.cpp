@@ -8,6 +8,8 @@ namespace {
 
 // Starting a thread costs about as much as solving programs with this many entries.
 constexpr i64 chunk_entries = 4000;
+// A program can start from its predecessor's basis only within a chunk.
+constexpr i64 most_chunks = 32;
 
 // A sum of linear functions of the shared columns, which are all given by their value at one point.
 class CutSum {
@@ -104,11 +106,18 @@ public:
     auto relax(In<i64> chosen, In<i64> edges, In<double> point, bool follow, bool keep,
                const Workers& workers) {
         const i64 runs = i64(edges.size()) - 1;
-        const i64 chunk = std::max<i64>(1, chunk_size() * runs / std::max<i64>(chosen.size(), 1));
+        const i64 chunk =
+            std::max({i64{1}, runs / most_chunks, chunk_size() * runs / std::max<i64>(chosen.size(), 1)});
         std::vector<double> bound(chosen.size()), value(runs), violation(runs);
         std::vector<SparseLines> slopes(Workers::chunks(runs, chunk));
         if (keep) solution_.resize(columns_);
         without_gil([&] {
+            if (runs > chunk && chosen.size() > 0 && !started_[chosen(0)]) {
+                BatchSolver solver(data_, tolerance_);
+                CutSum unused(width_);
+                relax_one(solver, chosen(0), point.data(), false, false, unused, unused, workers);
+                if (started_[chosen(0)]) model_ = programs_[chosen(0)].own, model_status_ = solver.lp.status;
+            }
             workers.for_chunks(runs, chunk, [&](i64 part, i64 begin, i64 end) {
                 BatchSolver solver(data_, tolerance_);
                 CutSum sum(width_), refutation(width_);
@@ -179,6 +188,8 @@ private:
     std::vector<i64> status_start_{0};
     std::vector<u8> status_, started_, solved_;
     std::vector<double> solution_;
+    const Recourse* model_ = nullptr;  // of a program whose basis serves those that have none yet
+    std::vector<u8> model_status_;
 
     i64 chunk_size() const {
         return std::max<i64>(1, chunk_entries * i64(programs_.size()) / (entries_ + 1));
@@ -219,6 +230,9 @@ private:
             lp.follow();
         else if (alike)
             lp.start(std::vector(lp.status));
+        else if (!started_[b] && model_ && model_->matrix.rows == lp.matrix->rows &&
+                 model_->matrix.columns == lp.matrix->columns)
+            lp.start(model_status_);
         else
             lp.start(status_of(b));
         Simplex::Ending ending{};
