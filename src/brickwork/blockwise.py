@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from brickwork._kernels import Workers
+from brickwork.model.activity import activity_limits
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
@@ -66,6 +67,7 @@ class BlockBatch:
 
     def __init__(self, partition: Partition, workers: Workers, with_duals: bool = False) -> None:
         self.program, self._blocks = partition.program, np.arange(partition.count)
+        self._linking = partition.linking_columns
         self._rows, self._row_starts = _grouped(partition.row_blocks, partition.count)
         self._columns, column_starts = _grouped(partition.column_blocks, partition.count)
         matrix = self.program.matrix[self._rows][:, self._columns]
@@ -85,7 +87,7 @@ class BlockBatch:
 
         `used` is what the border's columns take of each row.
         """
-        self._load(cost, used)
+        self._load(cost, used, used)
         edges = np.arange(len(self._blocks) + 1)
         relaxed = self._batch.relax(self._blocks, edges, np.zeros(self._shared), keep=True)
         x, duals, slope = np.zeros_like(cost), np.zeros_like(self.program.row_lower), relaxed.slope
@@ -94,20 +96,25 @@ class BlockBatch:
         return relaxed.bound, x, duals
 
     def search_points(self, nodes: int) -> tuple[Flags, Flags]:
-        """Which blocks have a point, and which are proved to have none."""
-        self._load(np.zeros_like(self.program.cost), 0.0)
+        """Which blocks have a point, and which are proved to have none.
+
+        Each row gets from the border's columns whatever suits it within their bounds.
+        """
+        program, linking = self.program, self._linking
+        used = activity_limits(program.matrix[:, linking], program.lower[linking], program.upper[linking])
+        self._load(np.zeros_like(program.cost), *used)
         optima = self._batch.solve(self._blocks, nodes)
         return optima.value < np.inf, optima.bound == np.inf
 
-    def _load(self, cost: Floats, used: Floats | float) -> None:
+    def _load(self, cost: Floats, least_used: Floats | float, most_used: Floats | float) -> None:
         program, rows, columns = self.program, self._rows, self._columns
         self._alone = self._alone._with(
             cost=cost[columns],
             lower=program.lower[columns],
             upper=program.upper[columns],
             integer=program.integer[columns],
-            row_lower=(program.row_lower - used)[rows],
-            row_upper=(program.row_upper - used)[rows],
+            row_lower=(program.row_lower - most_used)[rows],
+            row_upper=(program.row_upper - least_used)[rows],
         )
         self._batch.set_data(self._alone)
 

@@ -11,7 +11,9 @@ from benchmarks.modelling import with_impossible_customer
 from benchmarks.workloads.programs import generate
 from brickwork import Program, solve
 from brickwork.conflicts.quickxplain import needed
+from brickwork.structure.choice import find_structure
 from tests import disjunctions
+from tests.linked import everyday_program
 
 INF = np.inf
 FEW_AND_MANY = (
@@ -216,3 +218,60 @@ def test_the_command_reports_the_ray(command, tmp_path):
     assert json.loads(command("solve", model, "--explain", "--json").stdout)["ray"] == {"a": -1, "b": 1}
     assert "  a  -1\n" in command("solve", model, "--explain").stdout
     assert "--explain" in command("solve", model).stdout
+
+
+def launches_with(*rows):
+    """150 customers with ten offers each, then the ten launches. An added row limits a sum of columns."""
+    program = everyday_program("launches", 150)
+    for columns, lower, upper in rows:
+        program = with_rows(program, [np.isin(np.arange(1510), columns) * 1.0], lower, upper)
+    return program
+
+
+@pytest.mark.parametrize("method", ["auto", "blocks"])
+@pytest.mark.parametrize(
+    ("added", "rows", "reason"),
+    [
+        ([([70, 71], 2, INF)], [7, 1661], "one block has no solution, whatever the linking columns"),
+        (
+            [([1500, 1501], 2, INF), ([1500, 1501], -INF, 1)],
+            [1661, 1662],
+            "the linking columns have no solution of their own",
+        ),
+        (
+            [([1500, 1501], -INF, 0), ([70, 71], 1, INF)],
+            [1661, 220, 221, 1662],
+            "one block has no solution, whatever the linking columns",
+        ),
+        (
+            [([1500, 1501], -INF, 1), ([70], 1, INF), ([81], 1, INF)],
+            [1661, 220, 231, 1662, 1663],
+            "no values of the linking columns suit 2 blocks at once",
+        ),
+        (
+            [(range(1500), 100, INF), (range(1500), -INF, 99)],
+            [1661, 1662],
+            "the linking rows r1661, r1662 cannot be met together",
+        ),
+    ],
+)
+def test_rows_and_columns_that_both_link_are_told_apart(added, rows, reason, method):
+    program = launches_with(*added)
+    assert find_structure(program).kind == "4-block"
+    conflict = explained(program, method=method)
+    assert (conflict.rows, conflict.reason) == ([f"r{row}" for row in rows], reason)
+
+
+def test_a_linking_row_that_the_linking_columns_rule_out_comes_first():
+    conflict = explained(
+        launches_with((range(1500, 1510), -INF, 0), (range(1500), 1, INF)), irreducible=False
+    )
+    assert (conflict.rows[:2], conflict.reason) == (["r1662", "r1661"], "the linking row r1662 cannot be met")
+
+
+def test_a_set_of_linking_columns_takes_part():
+    program = replace(launches_with(([70], 1, INF), ([81], 1, INF)), sos={"one": (1, [1500, 1501])})
+    result = solve(program, explain=True)
+    assert (result.structure.kind, result.conflict.sets) == ("4-block", ["one"])
+    assert result.conflict.rows == ["r220", "r231", "r1661", "r1662"]
+    assert "suit 2 blocks" in result.conflict.reason

@@ -39,9 +39,36 @@ class _Narrowing:
         return BlockBatch(self.partition, self.subsystems.search.workers)
 
     def run(self) -> tuple[Ints, str]:
-        if len(self.partition.linking_columns):
+        if not len(self.partition.linking_columns):
+            return self._one_brick() or self._among_linking_rows()
+        if not len(self.partition.linking_rows):
             return self._among_scenarios()
-        return self._one_brick() or self._among_linking_rows()
+        return self._under_linking_columns(self._split_border()) or self._among_linking_rows()
+
+    def _split_border(self) -> Ints:
+        """The constraints on the linking columns alone, which from now on count as one more block."""
+        program = self.subsystems.program
+        in_blocks = self.blocks[self.subsystems.first_bound :] >= 0
+        of_sets = np.bincount(program.sos.owner, in_blocks[program.sos.columns], len(program.sos))
+        holds_blocks = np.concatenate([abs(program.matrix) @ (in_blocks * 1.0), of_sets, in_blocks]) > 0
+        own, self.border = self.border[~holds_blocks[self.border]], self.border[holds_blocks[self.border]]
+        self.blocks[own] = self.partition.count
+        return own
+
+    def _under_linking_columns(self, own: Ints) -> tuple[Ints, str] | None:
+        """A conflict that needs no linking row."""
+        subsystems, every = self.subsystems, np.arange(self.partition.count)
+        if subsystems.conflict(own):
+            return own, "the linking columns have no solution of their own"
+        blocks = np.flatnonzero(self.batch.search_points(BLOCK_NODES)[1])[:1]
+        if not (len(blocks) and subsystems.conflict(own, self._within(blocks))):
+            if not subsystems.conflict(own, self._within(every)):
+                return None
+            blocks = self._needed_blocks(every, own)
+        reason = f"no values of the linking columns suit {counted(len(blocks), 'block')} at once"
+        if len(blocks) == 1:
+            reason = "one block has no solution, whatever the linking columns"
+        return np.append(own, self._within(blocks)), reason
 
     def _within(self, blocks: Ints) -> Ints:
         return np.flatnonzero(np.isin(self.blocks, blocks, kind="table"))
@@ -71,6 +98,8 @@ class _Narrowing:
 
     def _among_linking_rows(self) -> tuple[Ints, str]:
         subsystems, inside = self.subsystems, np.flatnonzero(self.blocks >= 0)
+        # The rows of the linking columns say more than those of any one block, so they are listed first.
+        inside = inside[np.argsort(self.blocks[inside] < self.partition.count, kind="stable")]
         idle = (self.border < subsystems.first_set) & ~np.isin(self.border, self.partition.linking_rows)
         linking = self.border[~idle]
         if not len(linking) or (idle.any() and not subsystems.conflict(linking, inside)):
@@ -87,6 +116,7 @@ class _Narrowing:
         if (
             len(linking) == 1
             and is_plain(subsystems.program)
+            and not len(self.partition.linking_columns)
             and len(few := self._overdrawing(int(linking[0])))
         ):
             own = subsystems.trimmed(self._within(few))

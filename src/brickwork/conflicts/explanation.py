@@ -43,10 +43,11 @@ def explain_infeasible(
     chosen = subsystems.trimmed(chosen)
     if len(chosen) > MOST_IN_LINKED and (found or (reason and partition and len(partition.linking_rows))):
         return subsystems.named(chosen, False, reason)
+    suspected = chosen  # in the order that is reported: linking rows first
     if len(chosen) > FEW_CONSTRAINTS and not search.stopped:
         chosen = _farkas_support(subsystems, chosen)
     subsystems.undecided = 0
-    chosen = np.sort(_minimal(subsystems, chosen))
+    chosen = suspected[np.isin(suspected, _minimal(subsystems, chosen), kind="table")]
     irreducible = not (subsystems.undecided or search.stopped)
     part = subsystems.program_of(chosen)[0]
     if (
