@@ -46,6 +46,7 @@ class Diagnosis:
         def work(search: Search) -> None:
             search.prices = audit.search.prices
             search.offer(checked.value, lambda: checked.x)
+            search.raise_bound(audit.search.bound)
             partition = self._partition() if is_linear(search.program) else None
             known = self.solver.highs_answer.row_prices if self.solver.highs_answer else None
             if optimum := recover_duals(search, partition, known, self.solve):

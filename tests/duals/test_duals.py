@@ -11,6 +11,7 @@ from benchmarks.workloads.programs import generate
 from brickwork import Program, solve
 from brickwork.duals import recovery, sifting
 from tests import disjunctions
+from tests.linked import everyday_program
 from tests.optimality import assert_dual_optimal
 
 TRANSPORT = """Minimize
@@ -129,3 +130,32 @@ def test_a_stochastic_program_has_them_for_each_scenario():
 def test_a_program_without_columns_or_without_rows():
     assert solve(Program([], np.zeros((1, 0)), row_upper=1), duals=True).row_duals == {"r0": 0}
     assert solve(Program([2, -1], [], upper=4), duals=True).reduced_costs == {"x0": 2, "x1": -1}
+
+
+@pytest.mark.parametrize("gap", [None, 0.05])
+@pytest.mark.parametrize(
+    ("family", "size", "kind"),
+    [
+        ("launches", 150, "4-block"),
+        ("service", 100, "4-block"),
+        ("seasons", 12, "two-stage"),
+        ("grid", 4, "multistage"),
+    ],
+)
+def test_whatever_links_the_blocks(family, size, kind, gap):
+    program = everyday_program(family, size)
+    result = solve(program, gap, method="blocks", relax=True, duals=True)
+    assert result.structure.kind == kind
+    assert_certifies(program, result)
+
+
+def test_under_rows_and_columns_only_what_binds_is_solved(monkeypatch):
+    program, limits = everyday_program("service", 300), []
+
+    def watched(part, search):
+        limits.append(np.isfinite(part.row_lower).sum())
+        return sifting.solve_tightly(part, search)
+
+    monkeypatch.setattr(recovery, "solve_tightly", watched)
+    assert_certifies(program, solve(program, method="blocks", relax=True, duals=True))
+    assert max(limits) < len(program.row_lower) / 4

@@ -17,6 +17,8 @@ from brickwork.structure.choice import find_structure
 
 # HiGHS solves a linear program with fewer entries before an engine has been set up.
 ENGINE_NONZEROS = 5_000
+# A limit this near, relatively, may bind at the vertex that an engine's solution stands for.
+NEAR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,3 +91,20 @@ def _candidates(search: Search, x: Floats, partition: Partition | None, known: F
         yield from under_linking_rows(partition, x, prices, search)
     elif partition and not len(partition.linking_rows):
         yield from under_linking_columns(partition, x, search)
+    elif partition and search.best - search.bound <= SMALLEST_GAP * abs(search.best):
+        # Under both kinds of link, no block can be left alone. But most of each is slack at an optimum.
+        duals = solve_tightly(_binding(search.program, x), search).row_prices
+        if duals is not None:
+            yield x, duals
+
+
+def _binding(program: Program, x: Floats) -> Program:
+    """Without the limits and bounds that `x` stays clear of. If `x` is optimal, that keeps the duals."""
+    activity = np.asarray(program.matrix @ x)
+    row_room, room = NEAR * (1 + np.abs(activity)), NEAR * (1 + np.abs(x))
+    return program._with(
+        row_lower=np.where(program.row_lower < activity - row_room, -np.inf, program.row_lower),
+        row_upper=np.where(program.row_upper > activity + row_room, np.inf, program.row_upper),
+        lower=np.where(program.lower < x - room, -np.inf, program.lower),
+        upper=np.where(program.upper > x + room, np.inf, program.upper),
+    )
