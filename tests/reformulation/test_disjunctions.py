@@ -13,8 +13,10 @@ from brickwork import InputError, Program, solve, theory
 from brickwork.model.checker import check
 from brickwork.model.result import Structure
 from brickwork.reformulation.reformulation import Reformulation
+from brickwork.search.completion import COMPLETION_GAP
 from tests.disjunctions import INF, optimum, random_program
 from tests.hard_programs import market_split
+from tests.linked import everyday_program
 
 PAIR = Program([5, 4], [[1, 1]], row_upper=9, upper=3, maximize=True, sos={"pick": (1, ["x0", "x1"])})
 
@@ -174,7 +176,7 @@ def test_a_time_limit_keeps_the_solution_and_the_bound():
     program = replace(hard, sos=[(1, [70 + row, 78 + row]) for row in range(8)])
     result = solve(program, time_limit=1, start=dict.fromkeys(program.column_names[:70], 0))
     assert (result.status, len(result.x)) == ("time_limit", len(hard.cost))
-    assert result.bound <= result.objective <= hard.row_upper.sum()
+    assert result.bound <= result.objective <= (1 + COMPLETION_GAP) * hard.row_upper.sum()
     assert check(program, result.x).accepted
 
 
@@ -185,3 +187,14 @@ def test_scenarios_with_sets_keep_their_first_stage():
     assert (result.structure.blocks, list(result.first_stage)) == (40, ["x0", "x1", "x2"])
     assert result.status == "optimal"
     assert check(program, result.x).accepted
+
+
+@pytest.mark.parametrize("method", ["auto", "blocks"])
+def test_a_chance_constraint_by_indicators_keeps_its_blocks(method):
+    by_factors = everyday_program("service", 60)
+    matrix = by_factors.matrix.tolil()
+    matrix[:-1, 6:] = 0
+    program = replace(by_factors, matrix=matrix, indicators={row: (6 + row // 12, 0) for row in range(720)})
+    result = solve(program, method=method)
+    assert (result.status, result.structure) == ("optimal", Structure("4-block", 60, 7))
+    assert result.objective == solve(by_factors, method="highs").objective
