@@ -10,6 +10,9 @@ import brickwork
 from benchmarks.modelling import with_impossible_customer
 from benchmarks.workloads.programs import generate
 from brickwork import Program, solve
+from brickwork._kernels import Stopped
+from brickwork.blockwise import BlockBatch
+from brickwork.conflicts import subsystems
 from brickwork.conflicts.quickxplain import needed
 from brickwork.structure.choice import find_structure
 from tests import disjunctions
@@ -275,3 +278,14 @@ def test_a_set_of_linking_columns_takes_part():
     assert (result.structure.kind, result.conflict.sets) == ("4-block", ["one"])
     assert result.conflict.rows == ["r220", "r231", "r1661", "r1662"]
     assert "suit 2 blocks" in result.conflict.reason
+
+
+@pytest.mark.parametrize(("owner", "kernel"), [(subsystems, "solve_small"), (BlockBatch, "search_points")])
+def test_a_conflict_is_returned_when_time_ends_inside_a_kernel(owner, kernel, monkeypatch):
+    def stopped(*_):
+        raise Stopped
+
+    monkeypatch.setattr(owner, kernel, stopped)
+    program = launches_with(([70, 71], 2, INF))
+    conflict = solve(program, explain=True, time_limit=1).conflict
+    assert not feasible(program, conflict.rows, conflict.columns)

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from brickwork._kernels import Stopped
 from brickwork.blockwise import BlockBatch, Partition
 from brickwork.conflicts.quickxplain import needed
 from brickwork.conflicts.subsystems import Subsystems
@@ -18,7 +19,10 @@ BLOCK_NODES = 200
 
 def suspects(partition: Partition, subsystems: Subsystems) -> tuple[Ints, str]:
     """Constraints that conflict, and what they are. The partition may be that of the reformulation."""
-    return _Narrowing(partition, subsystems).run()
+    try:
+        return _Narrowing(partition, subsystems).run()
+    except Stopped:
+        return subsystems.all, ""
 
 
 class _Narrowing:
@@ -50,8 +54,10 @@ class _Narrowing:
         program = self.subsystems.program
         in_blocks = self.blocks[self.subsystems.first_bound :] >= 0
         of_sets = np.bincount(program.sos.owner, in_blocks[program.sos.columns], len(program.sos))
-        holds_blocks = np.concatenate([abs(program.matrix) @ (in_blocks * 1.0), of_sets, in_blocks]) > 0
-        own, self.border = self.border[~holds_blocks[self.border]], self.border[holds_blocks[self.border]]
+        of_rows = np.asarray(abs(program.matrix) @ (in_blocks * 1.0))
+        holds_blocks = np.concatenate([of_rows, of_sets, in_blocks]).astype(bool)[self.border]
+        own: Ints = self.border[~holds_blocks]
+        self.border = self.border[holds_blocks]
         self.blocks[own] = self.partition.count
         return own
 

@@ -7,6 +7,7 @@ from time import perf_counter
 import numpy as np
 from scipy import sparse
 
+from brickwork._kernels import Stopped
 from brickwork.model.arrays import Ints
 from brickwork.model.checker import check
 from brickwork.model.conflict import Conflict
@@ -103,7 +104,11 @@ class Subsystems:
         if check(part, np.clip(0.0, part.lower, part.upper)).accepted:
             return False
         if 0 < part.matrix.nnz <= SMALL_NONZEROS and is_plain(part):
-            bound, x = solve_small(part, self.search.workers, SMALL_NODES)
+            try:
+                bound, x = solve_small(part, self.search.workers, SMALL_NODES)
+            except Stopped:  # the conflict so far must still be returned
+                self.undecided += 1
+                return False
             if bound == np.inf or (x is not None and check(part, x).accepted):
                 return x is None
         inner = self.search.beside(part)
