@@ -175,7 +175,7 @@ def deviations(n: int, rng: Generator) -> Arrays:
 
 
 def hours(n: int, rng: Generator) -> Arrays:
-    """`grid` over n days in a row, with a battery and a hydrogen store that pass from each hour to the next."""
+    """`grid` over n days in a row, with a battery and a hydrogen store that link all hours."""
     model, hour = Builder(), np.arange(24 * n)
     season = np.cos(2 * np.pi * hour / len(hour))
     load = 70 + 10 * season + 25 * np.sin((hour - 9) / 12 * np.pi) + rng.normal(0, 4, len(hour))

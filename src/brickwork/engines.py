@@ -1,11 +1,13 @@
 """Which engine takes a structure, and how it is run: here, or on a cluster."""
 
 from contextlib import suppress
+from functools import partial
 
 from brickwork.four_block.engine import solve_four_block
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.splitting import solve_in_shards
+from brickwork.search.rays import MaybeUnbounded, settle_unbounded
 from brickwork.search.settings import Settings
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.engine import solve_stochastic
@@ -20,6 +22,15 @@ def engine_for(found: Decomposition | ScenarioTree) -> str | None:
 
 def run_engine(found: Decomposition | ScenarioTree, settings: Settings, search: Search) -> None:
     search.method = found.summary.kind
+    try:
+        _run(found, settings, search)
+    except MaybeUnbounded:
+        settle_unbounded(search, partial(_run, found, settings))
+        if not search.done:
+            raise
+
+
+def _run(found: Decomposition | ScenarioTree, settings: Settings, search: Search) -> None:
     if isinstance(found, Decomposition) and found.kind == "4-block":
         solve_four_block(found, search)
     elif settings.client is not None:

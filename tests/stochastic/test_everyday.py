@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.workloads.programs import FAMILIES
-from brickwork import Program
+from brickwork import Program, two_stage
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.stages import with_stages_merged
@@ -56,3 +56,25 @@ def test_a_deep_tree_is_cut_in_the_middle():
     merged = with_stages_merged(Program(np.ones(len(parent)), matrix), ScenarioTree(parent, nodes, nodes))
     assert merged.summary.blocks in (16, 32, 64)
     assert merged.summary.linking == merged.summary.blocks - 1
+
+
+def test_a_linear_program_that_no_first_stage_suits_is_infeasible():
+    core = Program([1, 1], [[1, 0], [-1, 1]], row_upper=[5, 0])
+    assert alone(two_stage(core, 1, lower={1: np.arange(30) / 3})).status == "infeasible"
+
+
+@pytest.mark.parametrize("column", [0, -1], ids=["first stage", "scenario"])
+def test_an_unbounded_program_is_proved_so(column):
+    cost = np.ones(3)
+    cost[column] = -5
+    core = Program(cost, [[1, 1, 1]], row_lower=0)
+    assert alone(two_stage(core, 1, row_lower={0: np.arange(30)})).status == "unbounded"
+
+
+def test_the_relaxation_of_a_four_block_program_is_proved_and_priced():
+    program = shuffled("launches", 300)
+    result = alone(program, relax=True)
+    assert (result.status, result.method, len(result.prices)) == ("optimal", "4-block", 11)
+    assert result.objective == pytest.approx(
+        optimum(program._with(integer=program.integer & False)), rel=2e-6
+    )

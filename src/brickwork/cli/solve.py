@@ -98,8 +98,10 @@ def _report(result: "Result", settings: Settings, as_json: bool) -> None:
     if as_json:
         named = ("prices", "first_stage", "row_duals", "reduced_costs", "ray", "sample")
         parts = {"structure": asdict(result.structure), "conflict": result.conflict and vars(result.conflict)}
-        parts["estimate"] = result.estimate and asdict(result.estimate)
-        print_json(outcome_fields(result) | parts | {name: getattr(result, name) for name in named})
+        estimate = {"estimate": result.estimate and asdict(result.estimate)}
+        print_json(
+            outcome_fields(result) | parts | estimate | {name: getattr(result, name) for name in named}
+        )
         return
     prices = {} if result.row_duals else result.prices
     print_text(

@@ -13,6 +13,7 @@ from brickwork.four_block.shares import Shares
 from brickwork.highs.linear import Ending, LinearProgram
 from brickwork.model.arrays import Floats
 from brickwork.model.tolerances import ROUNDING, SIMPLEX_PRIMAL, SIMPLEX_ROW
+from brickwork.search.rays import MaybeUnbounded
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.cuts import FEASIBILITY_CUT, Cuts
 from brickwork.stochastic.subproblems.relaxations import Subproblems
@@ -20,7 +21,7 @@ from brickwork.stochastic.subproblems.relaxations import Subproblems
 # Radii are in units of a typical cost for each typical entry.
 FIRST_RADIUS = 0.3
 SMALLEST_RADIUS, LARGEST_RADIUS = 1e-4, 1e9
-# The value is needed to this share of its distance from the incumbent, and without one to this share of itself.
+# The value is needed to this share of its distance from the incumbent, or without one, of itself.
 PRECISION = 0.1
 ROUGH = 1e-3
 # Several times what a few dozen rows usually take.
@@ -54,7 +55,7 @@ class PriceSearch:
             return refuted
         best = last = self._at(point, self.prices, lower, upper)
         if best.value == -math.inf:
-            raise Stalled("a block's relaxation is unbounded")
+            raise MaybeUnbounded("a block's relaxation is unbounded")
         master, unit = _Master(self, lower, upper), self.cost_size / self.entry_size
         radius, moved = self.radius, 0.0
         for _ in range(MOST_PASSES):
@@ -98,7 +99,7 @@ class PriceSearch:
     ) -> Priced:
         self.search.check()
         shares, width, groups = self.shares, len(point), self.shares.groups
-        shares.staged.program.cost[width:] = shares.usage @ prices + (shares.cost if with_cost else 0)
+        shares.staged.program.cost[width:] = np.asarray(shares.usage @ prices) + (shares.cost if with_cost else 0)
         found, self.passes = self.blocks.relax(point, shares.edges, keep=True), self.passes + 1
         x = self.blocks.batch.solution()
         if len(found.feasibility):
@@ -126,7 +127,7 @@ class _Master:
         self._lp.add_columns(0 * signs, np.full(len(signs), np.inf), np.arange(len(signs)), rows, signs)
 
     def add(self, priced: Priced) -> None:
-        groups, count, totals = self.shares.groups, self.count, self.shares.totals @ priced.x
+        groups, count, totals = self.shares.groups, self.count, np.asarray(self.shares.totals @ priced.x)
         if not np.isfinite(totals).all():
             return
         usage, cost = totals[: groups * count].reshape(groups, count), totals[groups * count :]

@@ -6,7 +6,7 @@ whether it is missed, which gives the convex hull for that `T`.
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -66,18 +66,16 @@ class Quantiles:
         missed, unit = sparse.eye_array(count, format="csr"), sparse.eye_array(len(weight), format="csr")
         steps = sparse.csr_array((levels - below, (level_kind, np.arange(count))), (len(firsts), count))
         spends = sparse.diags_array(np.sign(weight[switch[above]])) @ unit[switch[above]]
-        matrix = sparse.block_array(
-            [
-                [source.matrix[np.flatnonzero(others)], None],
-                [tenders[firsts], steps],
-                [None, missed[chained] - missed[chained + 1]],
-                [spends, -missed[np.cumsum(new) - 1]],
-            ]
-        )
+        quarters: list[list[Any]] = [
+            [source.matrix[np.flatnonzero(others)], None],
+            [tenders[firsts], steps],
+            [None, missed[chained] - missed[chained + 1]],
+            [spends, -missed[np.cumsum(new) - 1]],
+        ]
         added = np.concatenate([top, np.zeros(len(chained)), spends_at_one[above] - 1.0])
         program = Program(
             np.pad(source.cost, (0, count)),
-            matrix,
+            sparse.block_array(quarters),
             np.append(source.row_lower[others], added),
             np.append(source.row_upper[others], np.full(len(added), np.inf)),
             *(np.pad(source.lower, (0, count)), np.append(source.upper, np.ones(count))),
@@ -90,7 +88,7 @@ class Quantiles:
         return x[: self.tenders.shape[1]]
 
     def restricted(self, x: Floats) -> Floats:
-        return np.append(x, self.tenders @ x < self.levels - FEASIBILITY - ROW_SLACK)
+        return np.append(x, np.asarray(self.tenders @ x) < self.levels - FEASIBILITY - ROW_SLACK)
 
 
 def _budgets(program: Program, found: Decomposition) -> tuple[Ints, Floats, Floats]:
@@ -110,14 +108,14 @@ def _budgets(program: Program, found: Decomposition) -> tuple[Ints, Floats, Floa
     chosen = chosen[np.unique(column[chosen], return_index=True)[1]]
     budget, weight = np.full(len(binary), -1), np.zeros(len(binary))
     budget[column[chosen]], weight[column[chosen]] = row[chosen], entry[chosen]
-    return budget, weight, room
+    return budget, weight, room.astype(float)
 
 
 def _switched_rows(
     program: Program, found: Decomposition, switches: Flags
 ) -> tuple[Ints, Floats, Ints, Floats, Matrix]:
     """The blocks' rows that are `tender @ x + entry * switch >= limit` when multiplied by their signs."""
-    in_blocks, pattern = found.column_blocks != LINKING, program.matrix != 0
+    in_blocks, pattern = found.column_blocks != LINKING, abs(program.matrix).sign()
     single = (pattern @ in_blocks.astype(float) == 1) & (pattern @ switches.astype(float) == 1)
     one_sided = np.isfinite(program.row_lower) != np.isfinite(program.row_upper)
     rows = np.flatnonzero(single & one_sided & (found.row_blocks >= 0))

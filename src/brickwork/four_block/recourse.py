@@ -1,4 +1,4 @@
-"""The blocks of a 4-block program as the master sees them: cuts by prices, and solutions by the n-fold engine."""
+"""The blocks as the master sees them: prices give its cuts, and the n-fold engine its solutions."""
 
 import math
 from collections.abc import Callable
@@ -45,6 +45,7 @@ class PricedRecourse(Oracle):
             return math.inf
         if (bound := self.relax(point)) >= search.target:
             return bound
+        known = search.best
         x = np.empty(len(search.program.cost))
         x[self.columns], x[self.shares.order[len(point) :]] = values, self._priced(point).x
         if (verdict := check(search.program, x)).accepted:
@@ -56,6 +57,10 @@ class PricedRecourse(Oracle):
                 if blocks.kind != "none":
                     solve_nfold(blocks, inner)
             bound = self.evaluated[key] = max(bound, inner.bound)
+        if search.best < known:
+            search.prices = dict(
+                zip(self.shares.rows.tolist(), (-self._priced(point).prices).tolist(), strict=True)
+            )
         return bound
 
     def _priced(self, point: Floats) -> Priced:
@@ -74,7 +79,7 @@ class _SearchAtPoint(Search):
     def __init__(self, fixed: FixedColumns, outer: Search) -> None:
         super().__init__(fixed.program, outer.gap, outer.deadline, outer.workers, outer.seed)
         self._fixed, self._outer = fixed, outer
-        self.gap, self.absolute_gap = 0.9 * outer.gap, 0.9 * outer.absolute_gap
+        self.gap, self.absolute_gap = outer.gap / 2, outer.absolute_gap / 2
 
     def offer(self, value: float, build: Callable[[], Floats], finder: str | None = None) -> None:
         super().offer(value, build, finder)

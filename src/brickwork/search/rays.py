@@ -1,10 +1,32 @@
 """Directions along which a program's objective falls without end."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from brickwork.model.arrays import Floats
+from brickwork.model.checker import check
+from brickwork.model.derived import without_cost
 from brickwork.model.program import Program
 from brickwork.model.tolerances import RAY_SLACK
+from brickwork.search.state import Search, Stalled
+
+
+class MaybeUnbounded(Stalled):
+    """An engine's relaxation seems to fall without end."""
+
+
+def settle_unbounded(search: Search, solve: Callable[[Search], None]) -> None:
+    """Look for a ray and a solution, each of which is a bounded program for `solve`."""
+    rays = search.beside(ray_program(search.program))
+    solve(rays)
+    if (ray := rays.solution()) is None or not is_improving_ray(rays.program, ray):
+        return
+    solve(feasible := search.beside(without_cost(search.program)))
+    if (x := feasible.solution()) is not None and check(search.program, x).accepted:
+        search.declare_unbounded()
+    elif feasible.bound == np.inf:
+        search.raise_bound(np.inf)
 
 
 def ray_program(program: Program) -> Program:

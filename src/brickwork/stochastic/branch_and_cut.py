@@ -18,7 +18,7 @@ from brickwork.stochastic.enumeration.tables import Tables
 
 # A continuous range this narrow, relative to its values, is lost in the rows' tolerance.
 NARROWEST = 1e-11
-# Boxes are halved where the scenarios disagree most, but a column counts with at least this share of its range.
+# Boxes are halved where the scenarios disagree most, but a column counts with this share of its range.
 SPREAD_FLOOR = 0.1
 
 

@@ -76,12 +76,15 @@ class Cuts:
         """A feasibility cut over bounded integers whose entries are multiples of the least can be rounded."""
         slope, constant = self.slope, self.constant
         for cut in np.flatnonzero(self.group == FEASIBILITY_CUT).tolist() if first.integer.any() else ():
-            entries, columns = (each[slope.indptr[cut] : slope.indptr[cut + 1]] for each in (slope.data, slope.indices))
+            span = slice(slope.indptr[cut], slope.indptr[cut + 1])
+            entries, columns = slope.data[span], slope.indices[span]
             reach = np.maximum(np.abs(first.lower[columns]), np.abs(first.upper[columns]))
             if entries.all() and len(entries) and first.integer[columns].all() and np.isfinite(reach).all():
                 unit = float(np.abs(entries).min())
                 error = float(np.abs(entries - unit * np.rint(entries / unit)) @ reach)
-                error += FEASIBILITY * max(unit, 1) + ROUNDING * (abs(constant[cut]) + np.abs(entries) @ reach)
+                error += FEASIBILITY * max(unit, 1) + ROUNDING * (
+                    abs(constant[cut]) + np.abs(entries) @ reach
+                )
                 constant = constant.copy()
                 constant[cut] = max(constant[cut], unit * np.ceil((constant[cut] - error) / unit) - error)
         return Cuts(self.group, constant, slope)
@@ -98,7 +101,7 @@ class Cuts:
             limit = slack + cuts.noise(np.abs(points).max(axis=1)) - cuts.constant
             step = max(MOST_VALUES // len(cuts), 1)
             for begin in range(0, len(excluded), step):
-                values = cuts.slope @ points[:, begin : begin + step]
+                values = np.asarray(cuts.slope @ points[:, begin : begin + step])
                 excluded[begin : begin + step] = (values > limit[:, None]).any(axis=0)
         return excluded
 

@@ -20,7 +20,12 @@ from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.grids import on_grids
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.loosening import loosened
-from brickwork.stochastic.presolve.stages import with_scenarios_split, with_stages_merged, with_stray_integers_first, with_unlinked_apart
+from brickwork.stochastic.presolve.stages import (
+    with_scenarios_split,
+    with_stages_merged,
+    with_stray_integers_first,
+    with_unlinked_apart,
+)
 from brickwork.stochastic.staging import StagedProgram, arrange
 
 # A subtree that takes more boxes than this for each of its nodes is left to HiGHS.

@@ -62,7 +62,7 @@ class StagedProgram:
 
     @cached_property
     def generous_side(self) -> Floats:
-        """1 for a first-stage column whose rise only widens the scenarios' choice, -1 for its fall, else 0."""
+        """1 for a first-stage column whose rise only helps the scenarios, -1 for its fall, and else 0."""
         program, width, matrix = self.program, self.first_columns, self.program.matrix
         entries = np.flatnonzero(matrix.indices < width)
         entries = entries[entries >= matrix.indptr[self.rows[1]]]

@@ -29,8 +29,8 @@ class Outcomes:
     """Either scenarios, or the outcomes of independent distributions.
 
     `origin` is a scenario's parent, or a number that the outcomes of one distribution share.
-    `stage` is the first in which an outcome is known. A continuous distribution is one outcome: its value plus
-    `spread` times a standard normal number, or one between 0 and 1, as `law` says.
+    `stage` is the first in which an outcome is known. A continuous distribution is one outcome: its value
+    plus `spread` times a standard normal number, or one between 0 and 1, as `law` says.
     """
 
     path: FilePath

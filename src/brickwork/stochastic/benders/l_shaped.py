@@ -16,8 +16,10 @@ from brickwork.stochastic.benders.tree import BendersTree
 from brickwork.stochastic.box import Box
 from brickwork.stochastic.staging import StagedProgram
 
-# The relaxation of a first stage with integers is rounded at each of these gaps. The tree needs no less.
-ROOT_GAPS = (2e-2, 1e-3)
+# Pairs of a gap and the share of it to aim at. With integers, the relaxation is rounded after each, and the
+# tree needs no more. Without, the second is for a solution that costs a little more than the relaxation.
+ROOT_GAPS = ((2e-2, 0.9), (1e-3, 0.9))
+LINEAR_GAPS = ((0.0, 0.9), (0.0, 0.2))
 # A sample has one of this many scenarios. Its many passes then cost about as much as a few full ones.
 SAMPLE_RATIO = 16
 SMALLEST_SAMPLE = 20
@@ -34,13 +36,16 @@ def solve_l_shaped(recourse: Oracle, trust: TrustRegion) -> None:
     if branches and trust.centre is not None and recourse.first.integer.all():
         recourse.evaluate(keeping_sum(trust.centre, recourse.first.integer))
     search.phase("Benders cuts for the relaxation")
-    for gap in ROOT_GAPS if branches else (0.0,):
-        whole = whole.bounded(solve_relaxation(whole, master, gap, math.inf, trust))
+    for gap, share in ROOT_GAPS if branches else LINEAR_GAPS:
+        whole = whole.bounded(solve_relaxation(whole, master, gap, math.inf, trust, share))
+        search.raise_bound(whole.bound)
         if search.done:
             return
         if trust.centre is not None and trust.value < math.inf:
             try_roundings(whole, master, trust.centre, gap)
-    if branches and not search.done:
+        if search.done:
+            return
+    if branches:
         search.phase("branch-and-cut over the first stage")
         BendersTree(master).run(whole)
 

@@ -11,6 +11,7 @@ import numpy as np
 from brickwork._kernels import CutMaster
 from brickwork.model.arrays import Flags, Floats
 from brickwork.model.tolerances import LP_TOLERANCE
+from brickwork.search.rays import MaybeUnbounded
 from brickwork.search.state import Stalled
 from brickwork.simplex.batch import TOLERANCES
 from brickwork.stochastic.benders.oracle import Oracle
@@ -23,9 +24,9 @@ OPTIMAL, INFEASIBLE, UNBOUNDED, CUT_OFF, FAILED = range(5)
 SCALED_COST = 1e3
 # Stands in for a missing bound once the master has been unbounded, and grows as needed. Beyond the last, the
 # program itself may be unbounded.
-FIRST_RADIUS = 1e2
-LAST_RADIUS = 1e10
-# A solve takes time in proportion to the rows, so cuts that these last solves did not lean on wait in the pool.
+FIRST_STAND_IN = 1e2
+LAST_STAND_IN = 1e12
+# A solve takes time in proportion to the rows, so cuts that so many solves did not lean on wait in the pool.
 RECENT_SOLVES = 3
 # A look into the pool should cost a small part of a pass over the scenarios.
 POOL_SHARE = 1 / 2
@@ -93,7 +94,9 @@ class BendersMaster:
         for cuts in (fresh := self.recourse.cuts_since(self.seen)):
             self._add(cuts)
         self.seen += len(fresh)
-        worth = WORTH_A_ROW * search.tolerance(min(abs(self._estimate), abs(search.best))) / self.recourse.groups
+        worth = (
+            WORTH_A_ROW * search.tolerance(min(abs(self._estimate), abs(search.best))) / self.recourse.groups
+        )
         cutoff = math.inf if region else search.best - self.first.offset
         while True:
             lower, upper = self._with_stand_ins(region or box)
@@ -106,7 +109,7 @@ class BendersMaster:
             elif ending == FAILED:
                 raise Stalled("the master is numerically too hard")
             elif ending == UNBOUNDED and math.isinf(self.radius):
-                self.radius = FIRST_RADIUS
+                self.radius = FIRST_STAND_IN
             elif ending == INFEASIBLE and self._proof(box, of_ray=True)[0] > 0:
                 return None
             elif region:
@@ -118,8 +121,8 @@ class BendersMaster:
 
     def widen(self) -> None:
         self.radius *= 10
-        if self.radius > LAST_RADIUS:
-            raise Stalled("the first stage may be unbounded")
+        if self.radius > LAST_STAND_IN:
+            raise MaybeUnbounded("the first stage may be unbounded")
 
     def _with_stand_ins(self, box: Box) -> tuple[Floats, Floats]:
         if math.isinf(self.radius):

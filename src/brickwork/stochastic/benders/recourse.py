@@ -9,7 +9,8 @@ import numpy as np
 
 from brickwork.model.arrays import Floats, Ints
 from brickwork.parallel.shards import Host
-from brickwork.search.state import Search, Stalled
+from brickwork.search.rays import MaybeUnbounded
+from brickwork.search.state import Search
 from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.cuts import Cuts
 from brickwork.stochastic.staging import StagedProgram
@@ -56,7 +57,7 @@ class Recourse(Oracle):
         summed = Cuts(group, constant, reduce(add, (answer.slope for answer in answers)))
         cuts = Cuts.joined([summed, *(answer.feasibility for answer in answers)])
         if len(cuts) == len(summed) and not np.isfinite(constant).all():
-            raise Stalled("a scenario's relaxation is unbounded")
+            raise MaybeUnbounded("a scenario's relaxation is unbounded")
         self.add(cuts)
         self.passes += len(group) / self.groups
         self._last = None
@@ -125,7 +126,7 @@ def _groups(staged: StagedProgram) -> int:
         wanted = min(max(ENTRIES_PER_PASS // (staged.first_columns + 1), FEWEST_GROUPS), MOST_GROUPS)
     else:
         # Where a scenario sees only a part of the first stage, each part needs as many.
-        wanted = LINEAR_GROUPS * max(np.count_nonzero(staged.linked) // staged.columns_seen, 1)
+        wanted = LINEAR_GROUPS * max(int(staged.linked.sum()) // staged.columns_seen, 1)
     return int(min(wanted, staged.blocks))
 
 

@@ -29,7 +29,7 @@ def try_roundings(whole: Box, master: BendersMaster, point: Floats, gap: float =
         trial: Floats | None = np.where(integer, near, point)
         if integer.any() and not integer[recourse.decisions].all():
             near = np.clip(near, whole.lower, whole.upper)
-            fixed = Box(*(np.where(integer, near, side) for side in (whole.lower, whole.upper)))
+            fixed = Box(np.where(integer, near, whole.lower), np.where(integer, near, whole.upper))
             solve_relaxation(fixed, master, gap, -math.inf, trust := TrustRegion())
             trial = trust.centre
         if trial is not None:

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
-from brickwork.stochastic.benders.master import BendersMaster
+from brickwork.search.rays import MaybeUnbounded
+from brickwork.stochastic.benders.master import LAST_STAND_IN, BendersMaster
 from brickwork.stochastic.box import Box
 
 # Radii are relative to the size of the centre's columns.
 FIRST_RADIUS = 0.3
 LAST_RADIUS = 1e3
+SHRINKING = 1.5  # after an infeasible point
 # Without stabilisation the method can crawl. This many passes for each column are several times the usual.
 PASSES_PER_COLUMN = 50
 # Inside a region, the master proves little. It is solved without one whenever the passes have grown so much.
@@ -46,21 +48,21 @@ class TrustRegion:
             elif achieved < -1 / 2:
                 self.radius = min(self.radius, 1) / min(1 - achieved, 3)
         elif value == math.inf and self.value < math.inf:
-            self.radius = min(self.radius, 1) / INFEASIBLE
+            self.radius = min(self.radius, 1) / SHRINKING
         if value < self.value:
             self.centre, self.value = point, value
 
 
 def solve_relaxation(
-    box: Box, master: BendersMaster, gap: float, elsewhere: float, trust: TrustRegion
+    box: Box, master: BendersMaster, gap: float, elsewhere: float, trust: TrustRegion, share: float = 0.9
 ) -> float:
     """A bound on the box. `trust` ends at a point within the relative `gap` of it, unless the box has lost.
 
-    `elsewhere` bounds all solutions outside the box.
+    `elsewhere` bounds all solutions outside the box. Only this `share` of the gap is used up.
     """
     recourse, search = master.recourse, master.recourse.search
     bound, trial, bound_due = box.bound, None, 1.0
-
+    endless = np.isinf(box.upper - box.lower)
     if trust.centre is not None and trust.value == math.inf:
         trust.value = recourse.visit(trust.centre)
     for count in range(PASSES_PER_COLUMN * (len(box.lower) + 1)):
@@ -75,7 +77,7 @@ def solve_relaxation(
         if found.estimate > trust.value + search.tolerance(trust.value):
             trust.value = math.inf  # a rounded cut excludes the centre
         best = trust.value
-        enough = 0.9 * max(gap * abs(best), search.tolerance(best)) if best < math.inf else 0.0
+        enough = share * max(gap * abs(best), search.tolerance(best)) if best < math.inf else 0.0
         if bound >= search.target or best - bound <= enough:
             break
         repeated = trial is not None and np.array_equal(trial, found.point)
@@ -87,6 +89,8 @@ def solve_relaxation(
             trial = None
         elif repeated:
             break
+        elif np.abs(found.point[endless]).max(initial=0) > LAST_STAND_IN:
+            raise MaybeUnbounded("the first stage may be unbounded")
         else:
             trust.learn(trial := found.point, recourse.visit(trial), found.estimate, found.confined)
             if trust.centre is None and count == 0:
@@ -94,15 +98,4 @@ def solve_relaxation(
                 inside = recourse.generous(trial, box)
                 if (value := recourse.visit(inside)) < math.inf:
                     trust.centre, trust.value = inside, math.inf if recourse.breaks_rows(inside) else value
-            if DEBUG:
-                print(
-                    count,
-                    recourse.entries,
-                    recourse.passes,
-                    f"{recourse.relax(trial):.8g} best {trust.value:.8g} est {found.estimate:.8g} bound {bound:.8g} r {trust.radius:.2g} rows {master.kernel.rows}",
-                )
     return bound
-
-
-DEBUG = 0
-INFEASIBLE=1.5

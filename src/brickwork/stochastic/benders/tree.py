@@ -21,6 +21,8 @@ TAILING_OFF = 0.02
 DIVE = 0.5
 # The points of nodes are rounded in this share of the passes over the scenarios.
 ROUNDING_SHARE = 0.1
+# Strong branching looks at so many columns of a node.
+CANDIDATES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +41,20 @@ class BendersTree:
         self.integer = self.recourse.first.integer
         self.pseudo_costs = PseudoCosts(len(self.integer))
         self.nodes: NodeQueue[_Node] = NodeQueue()
-        self.explored = self.roundings = 0
+        self.roundings = 0
 
     def run(self, whole: Box) -> None:
         self.nodes.push(_Node(whole))
         while self.nodes and not self.search.done:
             self.recourse.spend(1)
-            self.explored += 1
             if (node := self.nodes.pop()).bound >= self.search.target:
                 self.nodes.close(node.bound)
             else:
                 if node.basis:
-                    self.master.kernel.restore(node.basis, KEEP)
+                    self.master.kernel.restore(node.basis, keep=False)
                 if left := self._cut(node.box):
                     self._branch(*left)
             self.search.raise_bound(self.nodes.bound)
-            if DEBUG and self.explored % DEBUG == 0: print(self.explored, len(self.nodes), self.recourse.passes, self.master.solves, self.master.kernel.rows, self.master.kernel.pivots, self.search.best, self.search.bound)
 
     def _cut(self, box: Box) -> tuple[Box, Suggestion] | None:
         """Take cuts while they may close the box. Returns what is left of it, and the master's point."""
@@ -119,7 +119,7 @@ class BendersTree:
         column, tried = self._chosen(box, point, fractional, basis)
         least = min(self.nodes.bound, box.bound)
         promising = not box.bound - least > DIVE * (self.search.best - least)
-        up = point[column] % 1 >= UP
+        up = point[column] % 1 >= 1 / 2
         for half, near in zip(box.branch(column, point[column]), (not up, up), strict=True):
             dive = promising and near
             self.nodes.push(_Node(half, None if dive and not tried else basis), dive=dive)
@@ -129,16 +129,11 @@ class BendersTree:
         columns = np.flatnonzero(fractional)
         scores = self.pseudo_costs.expected(columns, point[columns] % 1).prod(axis=0)
         best = columns[np.argsort(-scores)[:CANDIDATES]]
-        new = best[self.pseudo_costs.counts[:, best].min(axis=0) < RELIABLE] if len(best) > 1 else best[:0]
+        new = best[self.pseudo_costs.counts[:, best].min(axis=0) == 0] if len(best) > 1 else best[:0]
         for column in new.tolist():
             for half in box.branch(column, point[column]):
-                self.master.kernel.restore(basis, True)
+                self.master.kernel.restore(basis, keep=True)
                 found = self.master.solve(half)
                 assert half.move
                 self.pseudo_costs.learn(half.move, min(found.bound if found else math.inf, self.search.best))
         return self.pseudo_costs.choose(point, fractional), len(new) > 0
-DEBUG=0
-UP=0.5
-KEEP=False
-CANDIDATES=8
-RELIABLE=1

@@ -41,12 +41,10 @@ class Choices:
         program, width = staged.program, staged.first_columns
         if not (program.integer[width:].all() and np.isfinite(program.upper - program.lower)[width:].all()):
             return None
-        matrix, lower, upper = (
-            each[staged.rows[1] :] for each in (program.matrix, program.row_lower, program.row_upper)
-        )
-        rows = sparse.vstack(
-            [matrix[np.flatnonzero(upper < np.inf)], -matrix[np.flatnonzero(lower > -np.inf)]], "csr"
-        )
+        top = staged.rows[1]
+        matrix, lower, upper = program.matrix[top:], program.row_lower[top:], program.row_upper[top:]
+        sides = [matrix[np.flatnonzero(upper < np.inf)], -matrix[np.flatnonzero(lower > -np.inf)]]
+        rows = sparse.vstack(sides, format="csr")
         own, shared = rows[:, width:], -rows[:, :width]
         if not np.diff(own.indptr).all():
             return None
@@ -82,7 +80,7 @@ class Choices:
         padded = [np.full(size + each.shape[1:], np.inf) for each in (cost, need, values)]
         for table, each in zip(padded, (cost, need, values), strict=True):
             table[owner[kept], place] = each[kept]
-        return cls(shared[np.flatnonzero(coupling)[firsts]], tender, *padded, (part, column_place))
+        return cls(shared[np.flatnonzero(coupling)[firsts]], tender, padded[0], padded[1], padded[2], (part, column_place))
 
     def solution(self, chosen: Ints) -> Floats:
         part, place = self.column_place

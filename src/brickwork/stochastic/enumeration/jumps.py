@@ -31,7 +31,9 @@ def bound_across_jumps(box: Box, recourse: Recourse, point: Floats) -> tuple[flo
     within = first._with(lower=box.lower, upper=box.upper, offset=0.0)
     share, goal = within._with(cost=first.cost / shares), (search.target - first.offset) / shares
     search.check()
-    answers = recourse.shards.ask(partial(Shard.bound_box, first=share, point=point, goal=goal, steps=STEPS, gap=gap))
+    answers = recourse.shards.ask(
+        partial(Shard.bound_box, first=share, point=point, goal=goal, steps=STEPS, gap=gap)
+    )
     constant, slope, mean, least, most = map(np.array, zip(*answers, strict=True))
     least, most = least.min(axis=0), most.max(axis=0)
     if (constant == np.inf).any():

@@ -14,6 +14,7 @@ from scipy import sparse
 from brickwork._kernels import StepCosts
 from brickwork.model.arrays import Floats, Ints
 from brickwork.model.program import Program
+from brickwork.model.segments import starts_of
 from brickwork.model.tolerances import ROUNDING, SIMPLEX_ROW
 from brickwork.search.nodes import NodeQueue
 from brickwork.search.state import Stalled
@@ -109,7 +110,7 @@ class TenderSearch:
         height, corners, ones = own.shape[0], np.ones(len(level)), np.ones(count)
         entries = np.append(own.data, np.column_stack([-level, corners]))
         rows = np.append(own.indices, np.column_stack([height - count + tender, height + tender]))
-        starts = np.append(own.indptr, own.nnz + 2 * np.arange(1, len(level) + 1))
+        starts = starts_of(np.append(np.diff(own.indptr), np.full(len(level), 2)))
         master = Program(
             np.append(first.cost, loss),
             sparse.csc_array((entries, rows, starts), (height + count, len(starts) - 1)),
@@ -147,11 +148,16 @@ class _TenderRanges:
         self.program = Program(
             sparse.vstack([tenders, -tenders]).toarray().ravel(),
             sparse.block_diag([sparse.vstack([first.matrix, tenders])] * copies),
-            *(np.tile(np.append(first.row_lower, -free), copies), np.tile(np.append(first.row_upper, free), copies)),
+            *(
+                np.tile(np.append(first.row_lower, -free), copies),
+                np.tile(np.append(first.row_upper, free), copies),
+            ),
             *(np.tile(first.lower, copies), np.tile(first.upper, copies)),
         )
         height = len(first.row_lower) + self.count
-        self.batch = Batch.of(self.program, self.each * len(first.cost), self.each * height, recourse.search.workers)
+        self.batch = Batch.of(
+            self.program, self.each * len(first.cost), self.each * height, recourse.search.workers
+        )
 
     def within(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         """They cross if there is no such first stage."""

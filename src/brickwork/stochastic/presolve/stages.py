@@ -48,7 +48,7 @@ def with_stray_integers_first(program: Program, tree: ScenarioTree) -> ScenarioT
 
 
 def with_scenarios_split(program: Program, tree: ScenarioTree) -> ScenarioTree:
-    """Each of a few linear scenarios falls into the parts that no row ties, which then get cuts of their own."""
+    """A few linear scenarios fall into the parts that no row ties, which then get cuts of their own."""
     first = tree.column_node == 0
     if tree.summary.blocks >= FEW_SCENARIOS or program.integer[~first].any():
         return tree
