@@ -189,3 +189,24 @@ def test_lookalikes_are_named_whichever_files_hold_them(client, tmp_path, names)
     region, customer = (str(each.message) for each in caught if "kept apart" in str(each.message))
     assert "'north' and 'North'" in region
     assert "'Al' and 'al'" in customer
+
+
+@pytest.mark.parametrize("limits", [None, {"spend": 28_000}], ids=["regions alone", "and a national limit"])
+def test_limits_by_region_leave_most_customers_on_the_workers(client, tmp_path, monkeypatch, limits):
+    windows, search = [], engine.ShardedEngine._search
+
+    def counted(self, window, blocks):
+        windows.append(len(window.program.cost))
+        return search(self, window, blocks)
+
+    monkeypatch.setattr(engine.ShardedEngine, "_search", counted)
+    table = offers(30_000)
+    table = table.set_column(1, "region", [table["customer"].to_numpy() // 300])
+    table = in_runs(table, tmp_path / "offers")
+    asked = ASKED | {"limits": limits, "limits_per": {"region": {"spend": 300}}}
+    shared = allocate(tmp_path / "offers", **asked, client=client)
+    assert shared.status == "optimal"
+    assert max(windows) < len(table) / 3
+    assert all(budget.used <= budget.at_most + 1e-6 for budget in shared.budgets.values())
+    if not limits:
+        assert shared.objective == allocate(table, **asked).objective

@@ -9,20 +9,24 @@ from functools import partial
 import numpy as np
 
 from brickwork._kernels import Stopped
-from brickwork.model.arrays import Floats
+from brickwork.model.arrays import Flags, Floats
 from brickwork.model.tolerances import ROUNDING
 from brickwork.nfold.colgen.generation import MOVES_LEFT
 from brickwork.nfold.colgen.softened import Ascent
+from brickwork.nfold.sharded.groups import Groups
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.refutation import refuting_prices
 from brickwork.nfold.sharded.shard import BrickShard, Cheapest
 from brickwork.nfold.sharded.window import Window
 from brickwork.parallel.shards import Shards
 from brickwork.search.state import Search, Stalled
+from brickwork.structure.detection import FEW_LINKING, Decomposition
 
 # The ordinary engine takes hardly longer on so many bricks than on a few, and its cores seldom need more.
 FIRST_BRICKS = 2_000
 BRICKS_PER_ROW = 100
+# Where each row gets bricks of its own, and more only if it needs them, fewer will do.
+OWN_BRICKS = 25
 GROWTH = 4
 # A window of more columns takes over 10 GiB to solve.
 MOST_COLUMNS = 50_000_000
@@ -64,27 +68,40 @@ class ShardedEngine:
         self.bound = -math.inf  # that the prices prove, also for rows that are missed within their tolerance
 
     def run(self, first_bricks: int | None = None, regroup: bool = False) -> None:
-        """Ends when the search is done, or when the window has become the program or too large to hold."""
+        """Ends when the search is done, or when the window has become the program or too large to hold.
+
+        With `regroup`, many linking rows are searched for those that tie only a few bricks.
+        """
         outline, search, linking = self.outline, self.search, self.linking
         if linking.crossed or any(part.infeasible for part in outline.sketches):
             search.raise_bound(math.inf)
             return
-        bricks = first_bricks or FIRST_BRICKS + BRICKS_PER_ROW * len(linking)
-        if len(linking) and bricks < outline.bricks:
+        regroup = regroup and len(linking) > FEW_LINKING
+        bricks = first_bricks or FIRST_BRICKS + (0 if regroup else BRICKS_PER_ROW * len(linking))
+        by_row = np.full(len(linking), float(OWN_BRICKS if regroup else 0))
+        if bricks + by_row.sum() >= outline.bricks:
+            bricks += int(by_row.sum())
+        elif len(linking):
             self.prices = self._estimate()
         self._try_prices(self.prices)
         doubted = False
         while not search.done:
-            each = math.ceil(bricks / len(outline.sketches))
-            panes = self.shards.ask(partial(BrickShard.pane, prices=self.prices, most=each))
-            window = Window.of(panes, outline)
-            self._search(window, regroup)
+            window = self._window(bricks, by_row)
+            narrow = self._search(window, window.blocks(regroup))
             if not (doubted or search.done) and search.best == math.inf:
                 doubted = True
                 self._try_to_refute()
             if window.margin == math.inf or GROWTH * len(window.program.cost) > MOST_COLUMNS:
                 return
-            bricks *= GROWTH
+            by_row[narrow[1:]] *= GROWTH
+            bricks *= GROWTH if narrow[0] else 1
+
+    def _window(self, bricks: int, by_row: Floats) -> Window:
+        """A row's bricks come from the shards that have its entries."""
+        entries = np.array([sketch.entries for sketch in self.outline.sketches])
+        shares = np.ceil(entries * (by_row / entries.sum(axis=0).clip(1)).clip(max=1)).astype(np.int64)
+        ask = partial(partial, BrickShard.pane, prices=self.prices, most=math.ceil(bricks / len(entries)))
+        return Window.of(self.shards.ask_each([ask(by_row=own) for own in shares]), self.outline)
 
     def _estimate(self) -> Floats:
         outline = self.outline
@@ -121,8 +138,10 @@ class ShardedEngine:
             if prices is not None:
                 self._try_prices(prices)
 
-    def _search(self, window: Window, regroup: bool) -> None:
+    def _search(self, window: Window, blocks: Decomposition) -> Flags:
+        """Returns where the window is too narrow: among all bricks, and then in each linking row."""
         search, cheapest = self.search, None
+        narrow = np.ones(1 + window.linking, bool)
 
         def complete(value: float, x: Floats) -> None:
             nonlocal cheapest
@@ -132,15 +151,33 @@ class ShardedEngine:
                 if cheapest:
                     self.offer(Solution(value, window, x, cheapest))
 
-        inner = window.solve(search, complete, regroup)
+        inner = window.solve(blocks, search, complete)
         if inner.best == -math.inf:
             search.declare_unbounded()
-            return
+            return narrow
         outside = math.inf if window.margin == math.inf else self.bound + window.margin
         search.raise_bound(min(inner.bound - window.noise, outside))
+        if not search.done and outside < inner.bound and (found := self._by_groups(window, blocks)):
+            outside, narrow = found
+            search.raise_bound(min(inner.bound - window.noise, outside))
         if inner.prices and not search.stopped:
             prices = [inner.prices.get(row, price) for row, price in enumerate(self.prices.tolist())]
             self._try_prices(self.linking.signed(np.array(prices)))
+        return narrow
+
+    def _by_groups(self, window: Window, blocks: Decomposition) -> tuple[float, Flags] | None:
+        """A bound on the solutions outside the window, and where the window is too narrow."""
+        groups = None
+        with suppress(Stalled):
+            groups = Groups.of(window, blocks, self.prices, self.search)
+        if groups is None:
+            return None
+        ask = partial(partial, BrickShard.margins_by_group, prices=self.prices, groups=groups.of_rows)
+        margins = np.min(self.shards.ask_each([ask(columns=pane.columns) for pane in window.panes]), axis=0)
+        narrow = groups.narrow(margins, self.search.target - self.bound)
+        if not narrow.any():  # the gap has another cause
+            narrow[:] = True
+        return self.bound + groups.outside(margins), narrow[np.append(0, groups.of_rows)]
 
     def _closed_parts(self, window: Window) -> list[Cheapest]:
         """Nothing if they fail their check, or if a shard that was built afresh broke a tie otherwise."""

@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from scipy import sparse
 
 from brickwork._kernels import Workers, reduced_costs
 from brickwork.model.arrays import Floats, Ints, Matrix
@@ -30,6 +32,7 @@ class Pane:
 
     columns: Ints  # of the open bricks, in the shard
     program: Program  # with the linking rows first
+    cheapest: Floats  # the open bricks' cheapest points
     totals: Floats  # of the closed bricks: their cost, then their usage
     sizes: Floats  # the sums of those terms' sizes
     margin: float  # the least reduced cost of any other point of a closed brick
@@ -98,17 +101,51 @@ class BrickShard:
         """The bricks' share of the Lagrangian bound."""
         return LagrangianBound.at(prices, self.pool).bound
 
-    def pane(self, prices: Floats, most: int) -> Pane:
-        """Open the `most` bricks that are nearest to another point, and all whose points are not known."""
+    def pane(self, prices: Floats, most: int, by_row: Ints) -> Pane:
+        """Open the `most` bricks that are nearest to another point, and all whose points are not known.
+
+        Among the bricks of each linking row, as many are opened as `by_row` says.
+        """
         dual, x = self._cheapest(prices)
         margins = self._margins(dual)
         opened = margins == -np.inf
         opened[smallest(margins, most + int(opened.sum()))] = True
+        for row in np.flatnonzero(by_row):
+            own = self._members.indices[self._members.indptr[row] : self._members.indptr[row + 1]]
+            opened[own[smallest(margins[own], int(by_row[row]))]] = True
         columns = np.flatnonzero(opened[self.bricks.column_blocks])
         row_blocks, program = self.bricks.row_blocks, self.program
         rows = np.flatnonzero(np.where(row_blocks >= 0, opened[row_blocks.clip(0)], row_blocks == LINKING))
         margin = float(margins[~opened].min(initial=np.inf))
-        return Pane(columns, part_of(program, rows, columns), *self._closed_totals(x, columns), margin)
+        part = part_of(program, rows, columns)
+        return Pane(columns, part, x[columns], *self._closed_totals(x, columns), margin)
+
+    def margins_by_group(self, prices: Floats, columns: Ints, groups: Ints) -> Floats:
+        """The least margin of each group's bricks without `columns`, given the linking rows' `groups`.
+
+        A brick in several groups shares its margin among them. Group 0 has the bricks of no other.
+        """
+        margins = self._margins(self._cheapest(prices)[0])
+        margins[self.bricks.column_blocks[columns]] = np.inf
+        rows, least = np.flatnonzero(groups), np.full(groups.max() + 1, np.inf)
+        merged = sparse.csr_array((np.ones(len(rows), bool), (groups[rows], rows)), (len(least), len(groups)))
+        group, brick = (merged @ self._members).nonzero()
+        shares = np.bincount(brick, minlength=len(margins))
+        np.minimum.at(least, group, margins[brick] / shares[brick])
+        least[0] = margins[shares == 0].min(initial=np.inf)
+        return least
+
+    @cached_property
+    def _members(self) -> "sparse.csr_array[Any]":
+        """Which bricks each linking row has."""
+        matrix = self.program.matrix
+        starts = matrix.indptr[: self.linking + 1].copy()
+        bricks = self.bricks.column_blocks[matrix.indices[: starts[-1]]]
+        members = sparse.csr_array(
+            (np.ones(len(bricks), bool), bricks, starts), (self.linking, self.bricks.blocks)
+        )
+        members.sum_duplicates()
+        return members
 
     def closed_part(self, prices: Floats, columns: Ints) -> tuple[Cheapest, Floats]:
         """The cheapest points, checked against the bricks' own rows, and their totals without `columns`."""

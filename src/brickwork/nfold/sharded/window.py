@@ -18,7 +18,7 @@ from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import Pane
 from brickwork.search.state import Search, Stalled
-from brickwork.structure.detection import FEW_LINKING, LINKING, detect
+from brickwork.structure.detection import LINKING, Decomposition, detect
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +65,17 @@ class Window:
     def by_shard(self, x: Floats) -> list[Floats]:
         return np.split(x, np.cumsum([len(pane.columns) for pane in self.panes])[:-1])
 
-    def solve(self, outer: Search, on_solution: Callable[[float, Floats], None], regroup: bool) -> Search:
-        """With `regroup`, many linking rows are first searched for those that tie only a few bricks."""
-        search = _Reporting(self.program, outer, on_solution)
+    def blocks(self, regroup: bool) -> Decomposition:
+        """With `regroup`, linking rows that tie only a few bricks make one block of them."""
+        if regroup and (found := detect(self.program)).kind != "none":
+            return found
         rows = np.arange(len(self.program.row_lower))
-        bricks = detect(self.program) if regroup and self.linking > FEW_LINKING else None
-        if bricks is None or bricks.kind == "none":
-            bricks = detect(self.program, np.where(rows < self.linking, LINKING, 0))
+        return detect(self.program, np.where(rows < self.linking, LINKING, 0))
+
+    def solve(
+        self, bricks: Decomposition, outer: Search, on_solution: Callable[[float, Floats], None]
+    ) -> Search:
+        search = _Reporting(self.program, outer, on_solution)
         if bricks.kind != "none":
             with suppress(Stalled):
                 solve_nfold(bricks, search)
