@@ -82,6 +82,12 @@ def test_the_level_of_lazy_constraints_is_no_part_of_a_row(saved, lazy, entry):
     assert (program.matrix.toarray().tolist(), program.row_upper.tolist()) == ([[entry]], [1])
 
 
+@pytest.mark.parametrize("level", ["0", "4", "-1", "2.0"])
+def test_another_level_of_lazy_constraints_is_not_taken_for_a_coefficient(saved, level):
+    with pytest.raises(InputError, match="3: the level after 'Lazy Constraints' must be 1, 2 or 3"):
+        read(saved("model.lp", f"max a\nst\nLazy Constraints {level}\n a <= 1\nend"))
+
+
 @pytest.mark.parametrize("name", ["model.lp", "model.txt"])
 @pytest.mark.parametrize(
     "text",

@@ -49,7 +49,7 @@ KEYWORD = re.compile(
     rb"(%s)(?![^\s:+\\-])" % "|".join(SPELLINGS).replace(".", r"\.").replace(" ", r"[ \t]+").encode(), re.I
 )
 # Gurobi's level of laziness. With more on its line, the number would be a coefficient.
-LAZY_LEVEL = re.compile(rb"[ \t]+[123](?=[ \t]*(\\|\n|$))")
+LAZY_LEVEL = re.compile(rb"[ \t]+([-+]?[\d.]+)(?=[ \t]*(\\|\n|$))")
 MULTIPLE_OBJECTIVES = re.compile(rb"[ \t]+multi-objectives?\b", re.I)
 
 
@@ -124,6 +124,8 @@ class _Cutter:
             raise self.header.error(0, "{} is a keyword, and Subject To must directly follow the objective")
         self.section, self.header = section, Words(words.chunk, words.begins[:1], np.array([match.end()]))
         levelled = section is Section.LAZY_CONSTRAINTS and LAZY_LEVEL.match(words.chunk.text, match.end())
+        if levelled and levelled[1] not in (b"1", b"2", b"3"):
+            raise self.header.error(0, "the level after {} must be 1, 2 or 3")
         return count + bool(levelled)
 
     def _is_name(self, section: Section, tokens: Tokens, word: Words) -> bool:
