@@ -99,7 +99,9 @@ class PriceSearch:
     ) -> Priced:
         self.search.check()
         shares, width, groups = self.shares, len(point), self.shares.groups
-        shares.staged.program.cost[width:] = np.asarray(shares.usage @ prices) + (shares.cost if with_cost else 0)
+        shares.staged.program.cost[width:] = np.asarray(shares.usage @ prices) + (
+            shares.cost if with_cost else 0
+        )
         found, self.passes = self.blocks.relax(point, shares.edges, keep=True), self.passes + 1
         x = self.blocks.batch.solution()
         if len(found.feasibility):

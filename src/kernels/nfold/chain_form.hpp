@@ -120,7 +120,8 @@ private:
     void end_with_stocks(i32 row) {
         std::vector<ChainForm::Term> endless;
         by_row_.each(row, [&](i32 j, double own) {
-            if (by_column_.size(j) == 1 && form.bounds[j].lower == 0 && form.bounds[j].upper == infinity) endless.push_back({j, own});
+            if (by_column_.size(j) == 1 && form.bounds[j].lower == 0 && form.bounds[j].upper == infinity)
+                endless.push_back({j, own});
         });
         if (endless.size() != 2 || endless[0].entry * endless[1].entry > 0) return;
         for (const ChainForm::Term& stock : endless) is_stock_[stock.column] = 1;

@@ -32,7 +32,8 @@ public:
     void trim(i64 most_entries) {
         if (entries_ <= most_entries) return;
         auto stays = [](const Cut& cut) { return cut.loaded || cut.group < 0; };
-        std::ranges::stable_sort(cuts_, {}, [&](const auto& cut) { return std::pair(!stays(*cut), -cut->used); });
+        std::ranges::stable_sort(cuts_, {},
+                                 [&](const auto& cut) { return std::pair(!stays(*cut), -cut->used); });
         while (4 * entries_ > 3 * most_entries && !stays(*cuts_.back()))
             entries_ -= size_of(*cuts_.back()), cuts_.pop_back();
     }
@@ -46,11 +47,13 @@ public:
             if (cut.loaded) continue;
             const double value = cut.at(x);
             if (cut.group < 0 && value > slack) hard.emplace_back(-value, k);
-            if (cut.group >= 0 && value > limit[cut.group]) limit[cut.group] = value, found[cut.group] = cuts_[k];
+            if (cut.group >= 0 && value > limit[cut.group])
+                limit[cut.group] = value, found[cut.group] = cuts_[k];
         }
         std::erase(found, nullptr);
         std::ranges::sort(hard);
-        for (size_t k = 0; k < std::min(hard.size(), limit.size()); ++k) found.push_back(cuts_[hard[k].second]);
+        for (size_t k = 0; k < std::min(hard.size(), limit.size()); ++k)
+            found.push_back(cuts_[hard[k].second]);
         return found;
     }
 

@@ -187,7 +187,8 @@ private:
         }
     }
 
-    Simplex::Ending optimise(const double* lower, const double* upper, double cutoff, const Workers& workers) {
+    Simplex::Ending optimise(const double* lower, const double* upper, double cutoff,
+                             const Workers& workers) {
         if (std::exchange(changed_, false)) rebuild(), lp_.start(status_);
         std::copy_n(lower, width_, lp_.lower.begin()), std::copy_n(upper, width_, lp_.upper.begin());
         const bool complete = std::ranges::count(has_cut_, 0) == 0;
@@ -202,16 +203,19 @@ private:
 
 KERNEL(module) {
     [[maybe_unused]] const nb::class_<MasterBasis> basis(module, "MasterBasis", "For `CutMaster.restore`.");
-    nb::class_<CutMaster>(module, "CutMaster", "The linear program of a Benders master, with its pool of cuts.")
+    nb::class_<CutMaster>(module, "CutMaster",
+                          "The linear program of a Benders master, with its pool of cuts.")
         .def(nb::init<In<i32>, In<i32>, In<double>, In<double>, In<double>, In<double>, int, In<double>>(),
              "starts"_a, "indices"_a, "entries"_a, "row_lower"_a, "row_upper"_a, "cost"_a, "groups"_a,
              "tolerances"_a)
-        .def_rw("scale", &CutMaster::scale, "The unit of cost. It may change only before an optimality cut is added.")
+        .def_rw("scale", &CutMaster::scale,
+                "The unit of cost. It may change only before an optimality cut is added.")
         .def("add", &CutMaster::add, "group"_a, "constant"_a, "starts"_a, "indices"_a, "entries"_a,
              "most_entries"_a, "Put cuts into the pool, after trimming it.")
         .def("solve", &CutMaster::solve, "lower"_a, "upper"_a, "worth"_a, "cutoff"_a, "idle_solves"_a,
              "workers"_a,
-             "0 if optimal, 1 infeasible, 2 unbounded, 3 above the cutoff, 4 failed. A cut that is violated by\n"
+             "0 if optimal, 1 infeasible, 2 unbounded, 3 above the cutoff, 4 failed. A cut that is violated "
+             "by\n"
              "no more than `worth` stays in the pool.")
         .def("point", &CutMaster::point)
         .def("combination", &CutMaster::combination, "of_ray"_a,

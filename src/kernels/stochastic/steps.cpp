@@ -32,7 +32,11 @@ std::vector<Step> envelope(std::vector<Step>& steps, double lower) {
 class StepCosts {
 public:
     StepCosts(InMatrix<double> cost, In<double> need, InMatrix<i64> tender)
-        : cost_(cost), need_(need), tender_(tender), points_(i64(cost.shape(1))), slots_(i64(tender.shape(1))) {}
+        : cost_(cost),
+          need_(need),
+          tender_(tender),
+          points_(i64(cost.shape(1))),
+          slots_(i64(tender.shape(1))) {}
 
     auto bound(In<i64> parts, In<double> lower, In<double> upper) const {
         std::vector<std::vector<Step>> steps(lower.size());
@@ -52,7 +56,8 @@ public:
                 continue;
             }
             i64 varying = 0;
-            for (i64 slot = 0; slot < slots_; ++slot) varying += need(part, usable[0], slot) > lower(tender_(part, slot));
+            for (i64 slot = 0; slot < slots_; ++slot)
+                varying += need(part, usable[0], slot) > lower(tender_(part, slot));
             (varying ? cheapest : settled) += cost_(part, usable[0]);
             if (varying) unsettled.push_back(part);
             for (i64 slot = 0; varying && slot < slots_; ++slot) {
@@ -62,7 +67,8 @@ public:
                     const double level = need(part, m, slot);
                     most[t] = std::max(most[t], level);
                     if (level >= record) continue;
-                    if (record > lower(t)) steps[t].push_back({record, (cost_(part, m) - paid) / double(varying)});
+                    if (record > lower(t))
+                        steps[t].push_back({record, (cost_(part, m) - paid) / double(varying)});
                     record = level, paid = cost_(part, m);
                 }
                 least[t] = std::max(least[t], record);
@@ -75,19 +81,21 @@ public:
             for (const Step corner : envelope(steps[t], least[t]))
                 tender.push_back(i64(t)), level.push_back(corner.level), loss.push_back(corner.rise);
         }
-        return std::tuple{settled,
-                          cheapest,
-                          to_numpy(std::move(unsettled)),
-                          to_numpy(std::move(least)),
-                          to_numpy(std::move(most)),
-                          std::tuple{to_numpy(std::move(tender)), to_numpy(std::move(level)), to_numpy(std::move(loss))}};
+        return std::tuple{
+            settled,
+            cheapest,
+            to_numpy(std::move(unsettled)),
+            to_numpy(std::move(least)),
+            to_numpy(std::move(most)),
+            std::tuple{to_numpy(std::move(tender)), to_numpy(std::move(level)), to_numpy(std::move(loss))}};
     }
 
     auto losses(In<i64> parts, In<double> level, In<double> upper) const {
         std::vector<double> blame(level.size(), -infinity);
         double total = 0;
         for (size_t k = 0; k < parts.size(); ++k) {
-            const i64 part = parts(k), best = first_fit(part, upper.data()), own = first_fit(part, level.data());
+            const i64 part = parts(k), best = first_fit(part, upper.data()),
+                      own = first_fit(part, level.data());
             const double cost = own < points_ ? cost_(part, own) : infinity;
             total += cost;
             if (best == points_) continue;
@@ -106,7 +114,8 @@ public:
         for (size_t k = 0; k < parts.size(); ++k)
             for (i64 part = parts(k), slot = 0; slot < slots_; ++slot)
                 for (i64 m = 0; tender_(part, slot) == tender && m < points_; ++m)
-                    if (const double level = need(part, m, slot); level > split && level < next && fits(part, m, upper.data()))
+                    if (const double level = need(part, m, slot);
+                        level > split && level < next && fits(part, m, upper.data()))
                         next = level;
         return next;
     }
@@ -117,7 +126,9 @@ private:
     InMatrix<i64> tender_;
     i64 points_, slots_;
 
-    double need(i64 part, i64 point, i64 slot) const { return need_((part * points_ + point) * slots_ + slot); }
+    double need(i64 part, i64 point, i64 slot) const {
+        return need_((part * points_ + point) * slots_ + slot);
+    }
 
     bool fits(i64 part, i64 point, const double* level) const {
         for (i64 slot = 0; slot < slots_; ++slot)
@@ -135,15 +146,18 @@ private:
 }  // namespace
 
 KERNEL(module) {
-    nb::class_<StepCosts>(module, "StepCosts", "The arrays of `Choices`, with `need` flattened. They are not copied.")
+    nb::class_<StepCosts>(module, "StepCosts",
+                          "The arrays of `Choices`, with `need` flattened. They are not copied.")
         .def(nb::init<InMatrix<double>, In<double>, InMatrix<i64>>(), "cost"_a, "need"_a, "tender"_a)
-        .def("bound", &StepCosts::bound, "parts"_a, "lower"_a, "upper"_a,
-             "The cost of the parts that is constant in the box; the least cost of the others, or inf; those\n"
-             "others; the least and the most that they need of each tender; and the tender, level and added\n"
-             "cost of each corner of the convex envelopes.")
-        .def("losses", &StepCosts::losses, "parts"_a, "level"_a, "upper"_a,
-             "The parts' cost at `level`, and each tender's share of what that exceeds their cost at `upper`\n"
-             "by. It is -inf for a tender that no cheapest point lacks.")
+        .def(
+            "bound", &StepCosts::bound, "parts"_a, "lower"_a, "upper"_a,
+            "The cost of the parts that is constant in the box; the least cost of the others, or inf; those\n"
+            "others; the least and the most that they need of each tender; and the tender, level and added\n"
+            "cost of each corner of the convex envelopes.")
+        .def(
+            "losses", &StepCosts::losses, "parts"_a, "level"_a, "upper"_a,
+            "The parts' cost at `level`, and each tender's share of what that exceeds their cost at `upper`\n"
+            "by. It is -inf for a tender that no cheapest point lacks.")
         .def("next_level", &StepCosts::next_level, "parts"_a, "upper"_a, "tender"_a, "split"_a,
              "The least need above `split` of a point that fits `upper`.");
 }

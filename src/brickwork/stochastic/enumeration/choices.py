@@ -80,7 +80,14 @@ class Choices:
         padded = [np.full(size + each.shape[1:], np.inf) for each in (cost, need, values)]
         for table, each in zip(padded, (cost, need, values), strict=True):
             table[owner[kept], place] = each[kept]
-        return cls(shared[np.flatnonzero(coupling)[firsts]], tender, padded[0], padded[1], padded[2], (part, column_place))
+        return cls(
+            shared[np.flatnonzero(coupling)[firsts]],
+            tender,
+            padded[0],
+            padded[1],
+            padded[2],
+            (part, column_place),
+        )
 
     def solution(self, chosen: Ints) -> Floats:
         part, place = self.column_place
