@@ -12,7 +12,11 @@ from scipy import sparse
 from benchmarks.theory_sizes import large_limits
 from brickwork import Program, pack, solve, theory
 from brickwork.model.derived import without_cost
+from brickwork.theory.exact.program import exact_program
+from brickwork.theory.exact.results import Watcher
+from brickwork.theory.exact.rounds import Meter
 from brickwork.theory.proximity import blocks
+from brickwork.theory.proximity.nesting import proximity_ip
 from tests.theory.programs import brute_force, random_program, tree_matrix
 
 ODD = 2**53 + 1
@@ -93,6 +97,31 @@ def test_the_measured_radius_loses_no_optimum(shape, monkeypatch):
         assert (result.status, result.objective) == brute_force(program), seed
         measured += any(step.name == "radius" for step in result.trace)
     assert measured
+
+
+@pytest.mark.parametrize(("seed", "objective"), [(28, 174145244), (112, 241564376), (175, 130286149)])
+def test_cheap_moves_that_lead_nowhere_need_no_wide_tables(seed, objective):
+    # In the last two, the cheapest path of remainders would take a column past its bound.
+    result = theory.solve_by_proximity(large_limits(10**6, np.random.default_rng(seed), rows=2))
+    assert result.objective == objective
+    assert max(step.values["radius"] for step in result.trace if step.name == "tables") < 100
+
+
+@pytest.mark.parametrize("shape", [([1], 1, 3, 7), ([2], 1, 4, 4), ([1, 1], 2, 2, 4)])
+def test_the_remainders_bound_the_optimum(shape, monkeypatch):
+    monkeypatch.setattr(blocks, "MEASURED", 0)
+    monkeypatch.setattr(blocks, "BOUNDED", 0)
+    raised = 0
+    for seed in range(60):
+        rng, bounds = np.random.default_rng(seed), []
+        program = random_program(rng, tree_matrix(rng, *shape), True, span=22)
+        program = dataclasses.replace(program, maximize=False, offset=0)
+        x = Meter().run(proximity_ip(exact_program(program), True, Watcher(bound=bounds.append)))
+        best = brute_force(program)[1]
+        assert best == (x and program.cost @ np.array(x, float)), seed
+        assert best is None or all(bound <= int(best) for bound in bounds), seed
+        raised += len(set(bounds)) > 1
+    assert raised
 
 
 def test_a_direction_that_costs_nothing_ends_at_the_measured_radius():

@@ -1,7 +1,7 @@
-"""A basis of an integer matrix's kernel, as a lattice."""
+"""A basis of an integer matrix's kernel, as a lattice, and remainders modulo a lattice."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from brickwork.theory.exact.limit import heed_limit
 from brickwork.theory.exact.rounds import charge
@@ -25,6 +25,20 @@ def kernel_basis(rows: Sequence[Sequence[int]], width: int) -> tuple[list[list[i
         basis = [*(_reduced(vector, pivot, column) for vector in basis), pivot]
         order.append(column)
     return basis, order + sorted(set(range(width)) - set(order))
+
+
+def modulo(generators: Sequence[list[int]], width: int) -> Callable[[Iterable[int]], tuple[int, ...]]:
+    """A remainder that two vectors share exactly if they differ by an integer combination of `generators`."""
+    vectors = list(generators)
+    pivots = [(position, pivot) for position in range(width) if (pivot := _take_pivot(vectors, position))]
+
+    def remainder(vector: Iterable[int]) -> tuple[int, ...]:
+        left = list(vector)
+        for position, pivot in pivots:
+            left = _reduced(left, pivot, position)
+        return tuple(left)
+
+    return remainder
 
 
 def _take_pivot(vectors: list[list[int]], position: int) -> list[int]:

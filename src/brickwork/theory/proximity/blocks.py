@@ -25,6 +25,7 @@ from brickwork.theory.proximity.boxes import divisibility_fails, extent, tight_b
 from brickwork.theory.proximity.leaves import IntegerBrick, Request
 from brickwork.theory.proximity.programme import Entry, Leaf, Tally, Window, tree_programme
 from brickwork.theory.proximity.radius import Move, size_of, total_size
+from brickwork.theory.proximity.remainders import least_excess
 
 # The first allowance, relative to the largest cost. A smaller one only adds passes that find nothing.
 FIRST_ALLOWANCE = mpq(1, 4096)
@@ -32,6 +33,8 @@ FIRST_ALLOWANCE = mpq(1, 4096)
 WIDE = 32
 # From this many times the largest entry on, a pass costs more than the Graver bases that can end the run.
 MEASURED = 4
+# From this many times the largest entry on, the passes are worth a shortest path that bounds the cost.
+BOUNDED = 16
 # A wide pass is no cause to give up if four more doublings reach a proved radius.
 IN_SIGHT = 16
 RAISES_PER_DOUBLING = 4
@@ -49,6 +52,14 @@ class _Priced(NamedTuple):
     cost: list[Number]
     minima: list[Number]
     bound: Number
+
+
+class _Moves(NamedTuple):
+    """The ways on from a cheapest point of each brick."""
+
+    moves: list[Move]
+    residual: Vector  # what those points leave of the linking rows
+    rounding: mpq  # how far they are from the centre
 
 
 class LinkedBlock:
@@ -129,19 +140,16 @@ class LinkedBlock:
             ceiling = priced.bound + max(step, FIRST_ALLOWANCE * max(map(abs, known)))
             watcher.bound(priced.bound)
         enough, raises, cheapest = self._proved_radius, 0, None
+        lowest, bounded, held = priced.bound, False, 0
         while True:
             wide = radius > WIDE * self.largest_entry
             window = Window(radius, self.tally if wide and enough > IN_SIGHT * radius else None)
-            found, leaves, sizes = yield from self._within(priced, ceiling, centre, [], window)
-            if step and self.top:
-                allowance = None if ceiling is None else ceiling - priced.bound
-                value = dot(cost, found[0]) if found else None
-                record("tables", radius=radius, allowance=allowance, sizes=sizes, cost=value)
+            found, leaves = yield from self._pass(cost, priced, ceiling, centre, window)
             if found:
-                best = found[0]
+                best = found
                 watcher.solution(best)
                 ceiling = dot(cost, best) - step
-                room = yield from sign_of(ceiling - priced.bound)
+                room = yield from sign_of(ceiling - lowest)
                 if room < 0 or not (room or step):
                     return best
                 if window.clipped and not self.top and (yield from self._unimprovable(cost, best)):
@@ -155,6 +163,22 @@ class LinkedBlock:
             widest = radius >= enough
             if best and (widest or not window.clipped):
                 return best
+            if step and cheapest and not bounded and radius >= BOUNDED * self.largest_entry:
+                # Cheap moves that lead nowhere can make the proved radius long, so try a bound first.
+                if (least := self._least_cost(priced, centre, cheapest)) is None:
+                    return None
+                lowest, bounded = least, True
+                watcher.bound(lowest)
+                if best and dot(cost, best) - step < lowest:
+                    return best
+                if not best and ceiling < lowest:
+                    # The bound is met as a rule, and near the centre, so go through the radii again.
+                    ceiling, radius, held = lowest, self.largest_entry, radius
+                    continue
+            if not best and window.clipped and radius < min(held, enough):
+                radius *= 2
+                continue
+            held = 0
             if not best and window.priced_out and ceiling is not None:
                 ceiling = ceiling + (ceiling - priced.bound)
                 raises += wide  # a wide window that finds nothing more often lacks allowance than room
@@ -184,30 +208,60 @@ class LinkedBlock:
             points.append(min((sum(map(abs, moved(x, middle, -1))), x) for x in cheapest)[1])
         return points
 
-    def _measured_radius(
-        self, priced: _Priced, ceiling: Number | None, centre: Vector, cheapest: list[Vector]
-    ) -> int:
-        """If any solution is within the ceiling, one is within this radius."""
+    def _moves(self, cost: Sequence[Number] | None, centre: Vector, cheapest: list[Vector]) -> _Moves | None:
+        """`None` if a brick's Graver basis is too large. Without a known `cost`, all moves count as free."""
         moves, rounding = [], ZERO
         residual = [row.target for row in self.linked.rows]
         for index, ((columns, brick, _), point) in enumerate(zip(self.members, cheapest, strict=True)):
             heed_limit()
             if (steps := self.bases.of(brick)) is None:
-                return self._proved_radius
+                return None
             own = [_on(columns, row.entries) for row in self.linked.rows]
             rows = [*own, *(row.entries for row in brick.rows)]
             rounding += size_of(moved(point, tuple(centre[j] for j in columns), -1), rows)
             residual = [left - activity(row, point) for left, row in zip(residual, own, strict=True)]
-            cost = [priced.cost[j] for j in columns]
+            own_cost = None if cost is None else [cost[j] for j in columns]
             for step in feasible_steps(steps, point, brick.bounds):
                 load = tuple(activity(row, step) for row in own)
-                price = ZERO if ceiling is None else dot(cost, step)
+                price = ZERO if own_cost is None else dot(own_cost, step)
                 moves.append(Move(index, step, load, size_of(step, rows), price))
+        return _Moves(moves, tuple(residual), rounding)
+
+    def _measured_radius(
+        self, priced: _Priced, ceiling: Number | None, centre: Vector, cheapest: list[Vector]
+    ) -> int:
+        """If any solution is within the ceiling, one is within this radius."""
+        if (known := self._moves(None if ceiling is None else priced.cost, centre, cheapest)) is None:
+            return self._proved_radius
         allowance = None if ceiling is None else ceiling - priced.bound
-        radius = min(int(ceil(rounding + total_size(moves, tuple(residual), allowance))), self._proved_radius)
+        size = known.rounding + total_size(known.moves, known.residual, allowance)
+        radius = min(int(ceil(size)), self._proved_radius)
         if self.top:
             record("radius", allowance=allowance, proved=radius, theorem=self._proved_radius)
         return radius
+
+    def _least_cost(self, priced: _Priced, centre: Vector, cheapest: list[Vector]) -> Number | None:
+        """No solution costs less. `None` proves that there is none."""
+        if (known := self._moves(priced.cost, centre, cheapest)) is None:
+            return priced.bound
+        rooms = [
+            list(map(Range.minus, member.program.bounds, point))
+            for member, point in zip(self.members, cheapest, strict=True)
+        ]
+        excess = least_excess(known.moves, known.residual, rooms)
+        if self.top:
+            record("remainders", excess=excess)
+        return None if excess is None else priced.bound + excess
+
+    def _pass(
+        self, cost: Sequence[Number], priced: _Priced, ceiling: Number | None, centre: Vector, window: Window
+    ) -> Algorithm[tuple[Vector | None, list[Leaf]]]:
+        """The cheapest solution within the ceiling and the window, and the leaves."""
+        found, leaves, sizes = yield from self._within(priced, ceiling, centre, [], window)
+        if self.top and ceiling is not None:
+            value = dot(cost, found[0]) if found else None
+            record("tables", radius=window.radius, allowance=ceiling - priced.bound, sizes=sizes, cost=value)
+        return found[0] if found else None, leaves
 
     def _within(
         self, priced: _Priced, ceiling: Number | None, centre: Vector, above: Sequence[Sparse], window: Window
