@@ -3,6 +3,7 @@
 import doctest
 import math
 import pickle
+from decimal import Decimal
 from fractions import Fraction
 from importlib import import_module
 from itertools import combinations, product
@@ -153,3 +154,23 @@ def test_the_proximity_of_unusual_programs():
     ) == theory.measured_proximity(with_slack)
     with pytest.raises(InputError, match="too many integer points"):
         theory.measured_proximity(Program([0, 0], [[1, -1]], 0, 0, integer=True))
+
+
+def test_a_measured_proximity_serves_as_a_radius_and_in_a_composition():
+    line = Program([3, 4], [[2, 3]], 13, 13, integer=True)
+    measured = theory.measured_proximity(line)
+    assert theory.solve_by_enumeration(line, radius=measured).objective == 18
+    assert theory.composition_bound(1, 2, measured) == 1080 * math.ceil(measured)
+    assert [theory.composition_bound(1, 2, near) for near in (0, Fraction(3, 2))] == [1080, 2160]
+    cover = Program([5, 8], [[3, 5]], row_lower=11, integer=True)  # the relaxation has x = 0
+    assert theory.solve_by_enumeration(cover, radius=Fraction(3, 2)).trace[-1].values["value"] == 2
+
+
+def test_huge_bounds_fit_in_a_table():
+    long = theory.graver_norm_bounds(np.ones((14, 15), int))["dual treedepth"]
+    assert f"{long:>10}|{Tower(2, 302):<8}|" == "  3**16383|2**302  |"
+    assert f"{long:x}" == f"{3**16383:x}"
+    assert float(Tower(2, 302)) == 2.0**302
+    assert Decimal("7.5") < Tower(2, 3) == Decimal(8) < Tower(2, Tower(2, 999)) < Decimal("inf")
+    with pytest.raises(OverflowError):
+        float(Tower(2, Tower(2, 999)))

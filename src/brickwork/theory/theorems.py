@@ -10,7 +10,7 @@ from brickwork.model.arguments import whole_number
 from brickwork.model.errors import InputError
 from brickwork.model.program import Program
 from brickwork.theory.exact.limit import refused_after
-from brickwork.theory.exact.rationals import fraction, integer_rows, rational_vector
+from brickwork.theory.exact.rationals import distance, fraction, integer_rows, rational_vector
 from brickwork.theory.exact.results import ExactResult
 from brickwork.theory.exact.towers import Tower, printable, printable_power
 from brickwork.theory.exact.trace import Listener, told_to
@@ -73,7 +73,7 @@ def solve_by_enumeration(
     program: Program,
     *,
     nested: bool = False,
-    radius: int | Tower | None = None,
+    radius: int | Fraction | Tower | None = None,
     prune: bool = True,
     time_limit: float | None = None,
 ) -> ExactResult:
@@ -101,7 +101,8 @@ def solve_by_enumeration(
     ExactResult
         `optimal` and `infeasible` are proved: each value outside the radius is outside the column's bounds
         or a proved radius, or has a relaxation that is no better. Otherwise the status is `approximate`,
-        with a proved `bound`, and with the best solution within the radius if there is one.
+        with the best solution within the radius if there is one, and a proved `bound` unless the relaxation
+        is unbounded.
 
     Notes
     -----
@@ -122,7 +123,7 @@ def solve_by_enumeration(
     method: Method = Methods(nested).enumeration
     if radius is not None or not prune:
         # No run gets as far as a tower, so that is as good as the proved radius.
-        finite = None if radius is None or isinstance(radius, Tower) else whole_number(radius, "radius", 0)
+        finite = None if radius is None or isinstance(radius, Tower) else distance(radius, "radius")
         method = Recursion(finite, bool(prune), nested).solve
     return exact_result(method, program, "solve_by_enumeration", time_limit, integer=True)
 

@@ -27,6 +27,13 @@ def rational(value: object, name: str = "a number") -> mpq:
     return mpq(int(number)) if number.is_integer() else mpq(Fraction(repr(number)))
 
 
+def distance(value: object, name: str) -> mpq:
+    """A radius or a proximity, which may be a measured one and so a fraction."""
+    if not isinstance(value, Rational) or isinstance(value, bool) or rational(value) < 0:
+        raise InputError(f"{name} must be an integer or a Fraction of at least 0, not {value!r}")
+    return rational(value)
+
+
 def rational_vector(values: Any, name: str) -> Vector:
     if not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{name} must be a sequence of numbers, not {values!r}")

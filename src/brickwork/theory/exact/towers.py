@@ -3,6 +3,7 @@
 import math
 import sys
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import total_ordering
 from numbers import Integral, Real
 from typing import Any, Self, TypeAlias
@@ -55,6 +56,14 @@ class Tower:
     def __repr__(self) -> str:
         return "**".join(map(str, self._levels()))
 
+    def __format__(self, spec: str) -> str:
+        return format(repr(self), spec)
+
+    def __float__(self) -> float:
+        if self > sys.float_info.max:
+            raise OverflowError(f"{self} is too large for a float")
+        return float(int(self))
+
     def __int__(self) -> int:
         exponent = self._plain_exponent()
         if exponent is None or exponent * self.base.bit_length() > MOST_EXPANDED_BITS:
@@ -62,10 +71,10 @@ class Tower:
         return int(gmpy2.mpz(self.base) ** exponent)
 
     def __eq__(self, other: object) -> bool:
-        return self._against(other) == 0 if isinstance(other, Tower | Real) else NotImplemented
+        return self._against(other) == 0 if isinstance(other, Tower | Real | Decimal) else NotImplemented
 
     def __gt__(self, other: object) -> bool:
-        return self._against(other) > 0 if isinstance(other, Tower | Real) else NotImplemented
+        return self._against(other) > 0 if isinstance(other, Tower | Real | Decimal) else NotImplemented
 
     def __hash__(self) -> int:
         if (exponent := self._plain_exponent()) is None:
@@ -192,6 +201,10 @@ class _LongInteger(int):
 
     def __repr__(self) -> str:
         return self.formula
+
+    def __format__(self, spec: str) -> str:
+        # Python's limit is only on decimal digits.
+        return super().__format__(spec) if spec[-1:] in set("boxX") else format(self.formula, spec)
 
 
 def printable(value: int, formula: str) -> int:

@@ -1,6 +1,9 @@
 """The bounds of §3.3 and §3.4, and of Thm 1.5, with the constants that the proofs give."""
 
+from fractions import Fraction
+
 from brickwork.model.arguments import whole_number
+from brickwork.theory.exact.rationals import ceil, distance
 from brickwork.theory.exact.results import OutOfReach
 from brickwork.theory.exact.towers import Huge, Tower, power, product
 
@@ -38,7 +41,9 @@ def common_sum_bound(dimension: int, largest_entry: int | Tower) -> int | Tower:
     return product(2 * d, power(side, d), power(3, power(scaled, d)), power(scaled, d * d))
 
 
-def composition_bound(linking_columns: int, graver_norm: int | Tower, proximity: int | Tower) -> int | Tower:
+def composition_bound(
+    linking_columns: int, graver_norm: int | Tower, proximity: int | Fraction | Tower
+) -> int | Tower:
     """Thm 3.11: a bound on the proximity of a program, from those of its scenarios.
 
     Parameters
@@ -46,7 +51,8 @@ def composition_bound(linking_columns: int, graver_norm: int | Tower, proximity:
     linking_columns
         The number k of columns that the scenarios share.
     graver_norm, proximity
-        Bounds g and p that hold for each scenario together with those columns, in the maximum norm.
+        Bounds g and p that hold for each scenario together with those columns, in the maximum norm. The proof
+        takes p for the ε of Thm 3.7, so it is rounded up to a positive integer.
 
     Returns
     -------
@@ -58,7 +64,8 @@ def composition_bound(linking_columns: int, graver_norm: int | Tower, proximity:
     1080
     """
     k, norm = whole_number(linking_columns, "linking_columns", 1), _positive(graver_norm, "graver_norm")
-    return product(3 * k, norm, _positive(proximity, "proximity"), common_sum_bound(k, norm))
+    near = proximity if isinstance(proximity, Tower) else max(int(ceil(distance(proximity, "proximity"))), 1)
+    return product(3 * k, norm, near, common_sum_bound(k, norm))
 
 
 def two_stage_proximity_bound(p: int, q: int, largest_entry: int) -> int | Tower:

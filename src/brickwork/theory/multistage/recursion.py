@@ -37,7 +37,7 @@ class _Relaxed(NamedTuple):
 class Recursion:
     """A radius of `None` is the least one that is proved for each block."""
 
-    radius: int | None
+    radius: mpq | None
     prune: bool
     nested: bool
 
@@ -138,7 +138,7 @@ class Recursion:
             )
 
 
-def _around(centre: mpq, radius: int) -> Range:
+def _around(centre: mpq, radius: mpq | int) -> Range:
     return Range(centre - radius, centre + radius).integers()
 
 
