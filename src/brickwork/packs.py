@@ -120,6 +120,7 @@ class _Job:
         self.began = perf_counter()
         self.shapes, self.settings, self.method, self.epsilon = shapes, settings, method, epsilon
         self.note = ""
+        self.steps: list[Any] = []
         gains = np.maximum(shapes.weight, 0)
         # The search's tolerances suit values from 1 on. Scaling by a power of two is exact.
         heaviest = float(gains.max(initial=0))
@@ -152,6 +153,7 @@ class _Job:
             seconds=perf_counter() - self.began,
             method=search.method,
             note=self.note,
+            trace=tuple(self.steps),
         )
         search.log.outcome(result)
         return result
@@ -163,9 +165,11 @@ class _Job:
             if not search.done and not search.stopped:
                 self.note = "The gap that is left cannot be closed within the limits of memory and precision."
             return
+        from brickwork.theory.exact.trace import kept_in
         from brickwork.theory.geometry.methods import pack_as_published
 
-        answer = pack_as_published(self.shapes, self.method, self.epsilon, search)
+        with kept_in(self.steps):
+            answer = pack_as_published(self.shapes, self.method, self.epsilon, search)
         self.note = answer.note
         rows = np.asarray(answer.chosen, np.int64)
         offer_rows(search, rows[self.shapes.weight[rows] > 0])

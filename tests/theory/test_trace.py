@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.geometry_sizes import cases, layer_deletions
 from benchmarks.workloads.programs import generate
-from brickwork import Program, theory
+from brickwork import Program, pack, theory
 from brickwork.theory.exact import trace
 from brickwork.theory.exact.program import exact_program
 from brickwork.theory.exact.rationals import ONE
@@ -57,3 +57,10 @@ def test_the_walk_to_a_vertex_is_counted():
     with meter.charged():
         to_vertex(program, [ONE] * 50)
     assert meter.operations > 2 * 49  # each of the 49 moves changes two columns
+
+
+def test_a_packing_keeps_the_steps_of_its_method():
+    comb, steps = [[0, 1, 4, 1], [1, 0, 1, 2], [3, 0, 3, 2]], []
+    theory.disjoint_segments(comb, [3, 2, 2], k=2, trace=steps.append)
+    assert pack(comb, [3, 2, 2], max_count=2, method="segments").trace == tuple(steps) != ()
+    assert pack(comb).trace == ()

@@ -1,6 +1,7 @@
 """What `pack` reports."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from brickwork.model.arrays import Ints
 from brickwork.model.result import Status
@@ -26,6 +27,8 @@ class Packing:
         What produced the answer.
     note
         What else a report should say about the answer. Mostly empty.
+    trace
+        The `Step`s of a published method, in order: the first 1,000 of each name. Empty for `auto`.
     """
 
     status: Status
@@ -36,3 +39,4 @@ class Packing:
     seconds: float
     method: str
     note: str = ""
+    trace: tuple[Any, ...] = field(default=(), repr=False, compare=False)
