@@ -196,6 +196,20 @@ def hours(n: int, rng: Generator) -> Arrays:
     return model.program()
 
 
+def peaks(n: int, rng: Generator) -> Arrays:
+    """`year` with a summer peak in demand that the line cannot meet without stock or overtime."""
+    model = Builder()
+    demand = rng.integers(20, 180, (n, 12)) * (1 + 0.3 * np.sin(np.arange(12) / 2 - 2))
+    setup = model.add(np.repeat(rng.integers(200, 1000, (n, 1)), 12, axis=1))
+    make, keep = (model.add(np.full((n, 12), cost), INF, False) for cost in (0, 3))
+    overtime = model.add(np.full(12, 50), INF, False)
+    before = (np.arange(12)[:, None] > 0, each(np.roll(keep, 1, axis=1)))
+    model.rows(demand, demand, (1, each(make)), before, (-1, each(keep)))
+    model.rows(-INF, 0, (1, each(make)), (-each(demand[:, ::-1].cumsum(axis=1)[:, ::-1]), each(setup)))
+    model.rows(-INF, 112 * n, (1, make.T), (rng.integers(10, 50, n), setup.T), (-1, each(overtime)))
+    return model.program()
+
+
 def tails(n: int, rng: Generator) -> Arrays:
     """`portfolio` for the best mean return, with limits on the conditional value at risk at two levels."""
     model = Builder()
@@ -214,7 +228,7 @@ def tails(n: int, rng: Generator) -> Arrays:
 SIZES = {
     **{"pledges": 10_000, "batches": 1_000, "batteries": 1_000, "depots": 1_000, "displays": 1_000},
     **{"mills": 10_000, "servers": 5_000, "seasons": 365, "clinics": 500, "deviations": 10_000},
-    **{"hours": 365, "tails": 10_000},
+    **{"hours": 365, "tails": 10_000, "peaks": 1_000},
 }
 FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
     family.__name__: family
@@ -231,5 +245,6 @@ FAMILIES: dict[str, Callable[[int, Generator], Arrays]] = {
         deviations,
         hours,
         tails,
+        peaks,
     )
 }

@@ -8,8 +8,10 @@ from time import perf_counter
 from brickwork._kernels import Stopped
 from brickwork.engines import engine_for, run_engine
 from brickwork.highs.run import HighsAnswer
-from brickwork.highs.whole import solve_with_highs
+from brickwork.highs.whole import TINY_COLUMNS, solve_with_highs
 from brickwork.model.arrays import Ints
+from brickwork.model.checker import check
+from brickwork.model.derived import has_crossed_bounds, is_plain
 from brickwork.model.divisibility import has_wide_integers, indivisible
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.reformulation.branching import Branching
@@ -18,6 +20,7 @@ from brickwork.search.log import Claim
 from brickwork.search.race import Race, Side
 from brickwork.search.settings import Settings
 from brickwork.search.state import Search
+from brickwork.simplex.batch import solve_small
 from brickwork.structure.choice import find_structure
 from brickwork.structure.detection import Decomposition
 
@@ -27,6 +30,10 @@ LEAST_HEAD_START = 0.04
 HEAD_START_PER_NONZERO = 2e-6
 CLUSTER_HEAD_START = 5.0  # for the workers to take in their shards
 MOST_HEAD_START = 1 / 4  # of the time limit
+
+# HiGHS has been seen to err from a million on. So many nodes take some milliseconds on a tiny program.
+LARGE_RANGE = 1e4
+NATIVE_NODES = 20_000
 
 OWN_METHODS = ("auto", "blocks", "highs")
 
@@ -105,6 +112,7 @@ class Contest:
 
     def _run_highs(self, found: Decomposition | ScenarioTree | None, search: Search) -> None:
         settings = self.settings
+        _start_natively(search)
         self.highs_answer = answer = solve_with_highs(
             search, node_limit=settings.node_limit, presolve=settings.presolve, options=settings.highs_options
         )
@@ -116,3 +124,14 @@ class Contest:
             and not (search.stopped or search.done)
         ):
             self.search.workers.stop()  # a limit of the caller's on HiGHS's nodes ends the whole solve
+
+
+def _start_natively(search: Search) -> None:
+    """HiGHS's cuts can lose the optimum among large integers, unless it starts there."""
+    program = search.program
+    if len(program.cost) > TINY_COLUMNS or not is_plain(program) or has_crossed_bounds(program):
+        return
+    if (program.integer & (program.upper - program.lower > LARGE_RANGE)).any():
+        x = solve_small(program, search.workers, NATIVE_NODES)[1]
+        if x is not None and (verdict := check(program, x)).accepted:
+            search.offer(verdict.objective, lambda: x, "highs")

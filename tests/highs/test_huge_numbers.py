@@ -52,3 +52,11 @@ def test_optima_of_nearly_tied_rows(monkeypatch, work):
         result = brickwork.solve(program, gap=0, method="highs")
         assert result.objective == min(POINTS[feasible(program)] @ program.cost, default=None), seed
         assert result.status == ("infeasible" if result.objective is None else "optimal"), seed
+
+
+def test_equations_over_integers_near_a_million_keep_their_optimum():
+    rows = [[3, 1, 3, 3, 1, 3, 2, 2, 3], [1, 3, 2, 1, 2, 3, 1, 2, 1], *np.kron(np.eye(3), np.ones(3))]
+    matrix = np.array(rows) * ([[1] * 9] * 2 + [[3, 2, 1, 3, 2, 3, 3, 2, 2]] * 3)
+    totals = [8450061, 7640043, 1490016, 4760021, 3050018]
+    program = Program([76, 44, 91, 71, 52, 10, 42, 78, 10], matrix, totals, totals, 0, 1000006, True)
+    assert brickwork.solve(program, method="highs").objective == 114810666

@@ -1,8 +1,11 @@
 from itertools import combinations
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
+import brickwork
 from brickwork import InputError
 from brickwork.model.shapes import NO_GROUP, checked_shapes
 
@@ -68,3 +71,9 @@ def test_missing_labels_are_no_group():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         checked_shapes(**{"boxes": [SQUARE]} | arguments)
+
+
+def test_fractions_that_doubles_cannot_tell_apart_are_refused():
+    third = Fraction(1, 3)
+    with pytest.raises(InputError, match="too close to be compared exactly"):
+        brickwork.pack([[0, 0, third, 1], [third + Fraction(1, 10**30), 0, 1, 1]])

@@ -30,7 +30,7 @@ def shuffled(family, size):
         ("sites", 3, "two-stage"),
         ("seasons", 60, "two-stage"),
         ("service", 100, "4-block"),
-        ("launches", 60, "4-block"),
+        ("launches", 150, "4-block"),
     ],
 )
 def test_the_engine_proves_the_optimum_of_the_extensive_form(family, size, kind):
@@ -72,7 +72,7 @@ def test_an_unbounded_program_is_proved_so(column):
 
 
 def test_the_relaxation_of_a_four_block_program_is_proved_and_priced():
-    program = shuffled("launches", 300)
+    program = shuffled("launches", 400)
     result = alone(program, relax=True)
     assert (result.status, result.method, len(result.prices)) == ("optimal", "4-block", 11)
     assert result.objective == pytest.approx(

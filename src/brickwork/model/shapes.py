@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from numbers import Integral
+from fractions import Fraction
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -150,6 +151,11 @@ def _exact_corners(given: NDArray[Any], name_row: Callable[[int], str]) -> Float
                     f"{name_row(row)}: {CORNERS[column]} is {cell}, which has too many digits to be "
                     "compared exactly; subtract a common offset"
                 )
+    if given.dtype.kind == "O":
+        for axis in (0, 1):
+            exact = {cell for cell in given[:, axis::2].ravel().tolist() if isinstance(cell, Real)}
+            if any(isinstance(cell, Fraction) for cell in exact) and len(set(map(float, exact))) < len(exact):
+                raise InputError(f"two values of {'xy'[axis]} are too close to be compared exactly; scale them to integers")
     if (swapped := corners[:, :2] > corners[:, 2:]).any():
         row, axis = np.argwhere(swapped)[0].tolist()
         low, high = (f"{CORNERS[side]} ({corners[row, side]})" for side in (axis, axis + 2))

@@ -28,6 +28,8 @@ TWIG_RATIO = 4
 MOST_SEARCHED = 3_000_000
 # Any chain of periods has a centre. A tree that forks twice on every path has this many nodes.
 FEWEST_NODES = 7
+# Many linear scenarios of no more columns are solved whole, whatever their own structure.
+MANY_SCENARIOS, SMALL_SCENARIO = 20, 500
 # A chain of periods is cut into pieces of this many columns, or of this many times the root of all columns.
 PERIOD_COLUMNS, PERIOD_FACTOR = 1_000, 10
 FEWEST_PERIODS = 8
@@ -131,7 +133,9 @@ def _tree(program: Program, forest: _Forest) -> ScenarioTree | None:
     parents = [np.array([-1]), np.zeros(len(tops), np.int64)]
     holder = forest.holder(tops)
     node, first = holder + 1, 1
-    while (fork := _next_stage(program, forest, tops, holder)) is not None:
+    small = len(tops) >= MANY_SCENARIOS and forest.size[tops].max() <= SMALL_SCENARIO
+    deeper = not small or program.integer[forest.column[holder >= 0]].any()
+    while deeper and (fork := _next_stage(program, forest, tops, holder)) is not None:
         parents.append(first + holder[fork])
         first, tops, holder = first + len(tops), fork, forest.holder(fork)
         node = np.where(holder >= 0, first + holder, node)
