@@ -8,9 +8,11 @@ import math
 import numpy as np
 
 from brickwork._kernels import reduced_costs, round_mixtures
+from brickwork.model.arrays import Floats
 from brickwork.nfold.colgen.choice import Choice, Reference
 from brickwork.nfold.colgen.lagrangian import LagrangianBound
 from brickwork.nfold.colgen.pool import ColumnPool
+from brickwork.nfold.colgen.price_limits import PriceLimits
 from brickwork.nfold.colgen.softened import Ascent, Softened
 from brickwork.nfold.pricing.assignment import Assignment
 from brickwork.search.state import Search
@@ -39,6 +41,9 @@ class ColumnGeneration:
     ) -> None:
         self.pool, self.sample, self.silent = pool, sample, silent
         self.ascent = Ascent(pool.softened_sums, pool.linking, pool.formulation.cost_scale)
+        self.limits = PriceLimits.of(pool.table, pool.linking)
+        pool.limiting = self.limits.kinds
+        self.ascent.limit(self.limits.least, self.limits.most)
         if sample:
             self.ascent.following(sample.ascent)
         self.value = -math.inf
@@ -78,6 +83,8 @@ class ColumnGeneration:
         left = count[paying] - np.bincount(table.kind_of(points), amounts, table.kinds)[paying]
         points, amounts = np.append(points, base[paying]), np.append(amounts, left)
         base[paying] = table.starts[paying]
+        points, amounts = np.append(points, table.starts[self.limits.kinds] + 1), np.append(amounts, self._limiting_amounts())
+        points, amounts = points[amounts > 0], amounts[amounts > 0]
         return Choice.of(Reference.of(table, base), points, amounts).rebased().rounded()
 
     def mixture(self) -> Choice:
@@ -88,8 +95,14 @@ class ColumnGeneration:
         weights /= np.repeat(np.add.reduceat(weights, table.starts[:-1]), table.sizes)
         weights *= np.repeat(self.pool.softened_count, table.sizes)
         best[table.rays] = table.starts[table.rays]
+        weights[table.starts[self.limits.kinds] + 1] = self._limiting_amounts()
         points = np.flatnonzero(weights > LEAST_WEIGHT)
         return Choice.of(Reference.of(table, best), points, weights[points])
+
+    def _limiting_amounts(self) -> Floats:
+        if not len(self.limits.kinds):
+            return np.zeros(0)
+        return self.limits.amounts(self.ascent.evaluate(self.ascent.scaled).held * self.pool.linking.scale)
 
     def _enough(self, value: float, gap: float) -> float:
         search = self.pool.search
@@ -115,6 +128,8 @@ class ColumnGeneration:
     def _start(self) -> None:
         """A sample's curvature says how far the prices can move before the bricks turn to unknown points."""
         ascent = self.ascent
+        if not np.array_equal(self.pool.priced_at, ascent.prices):
+            self.pool.refresh(ascent.prices)
         self._accept(at := ascent.evaluate(ascent.centre))
         ascent.stiffness = max(float(np.abs(at.slope).max(initial=0)), 1.0) / ascent.radius
         if self.sample and (metric := self.sample.ascent.broad_curvature()) is not None:

@@ -39,7 +39,8 @@ class ColumnPool:
         self.pricers = pricers  # with the kinds of their bricks
         self.weight = 1  # how many bricks each of a sample stands for
         self.shortfall = 0.0  # how much cheaper points than the table's there may be, at the last prices
-        self._priced_at, self._slack = np.full(1, np.nan), math.inf
+        self.limiting: Ints = np.zeros(0, np.int64)  # the rays that count as limits on prices, not in sums
+        self.priced_at, self._slack = np.full(1, np.nan), math.inf
 
     @classmethod
     def of(cls, assigned: Assignment, search: Search, prices: Floats) -> Self:
@@ -52,7 +53,7 @@ class ColumnPool:
         for rays in filter(None, (priced.rays for priced in found)):
             table = table.followed_by(rays)
         pool = cls(assigned.formulation, search, table, kinds)
-        pool.weight, pool._priced_at = assigned.weight, prices
+        pool.weight, pool.priced_at = assigned.weight, prices
         pool.shortfall = assigned.weight * sum(priced.shortfall for priced in found)
         return pool
 
@@ -78,7 +79,9 @@ class ColumnPool:
             return table.count
         limits = np.abs([linking.lower, linking.upper]) / linking.scale
         far = FAR_STEPS * len(self.formulation.bricks.cost) + 2 * limits[np.isfinite(limits)].max(initial=1)
-        return np.asarray(np.minimum(table.count, far))
+        count: Floats = np.minimum(table.count, far)
+        count[self.limiting] = 0
+        return count
 
     def softened_sums(self, prices: Floats, softness: float, full: bool) -> Floats:
         """Over the points that the table holds."""
@@ -88,7 +91,7 @@ class ColumnPool:
     def refresh(self, prices: Floats, slack: float = 0.0) -> None:
         """Price the bricks, until the table's cheapest points are about `slack` too costly in all."""
         self.search.check()
-        if not self.pricers or (np.array_equal(prices, self._priced_at) and self._slack <= slack):
+        if not self.pricers or (np.array_equal(prices, self.priced_at) and self._slack <= slack):
             return
         kinds = self.generated_kinds
         most = min(max(2 * len(self.linking) // len(kinds), 1), MOST_POINTS_A_ROUND)
@@ -99,7 +102,7 @@ class ColumnPool:
             self.shortfall += self.weight * priced.shortfall
             if priced.rays:
                 self.table = self.table.followed_by(priced.rays)
-        self._priced_at, self._slack = prices, slack
+        self.priced_at, self._slack = prices, slack
 
     def deepen(self) -> bool:
         """Let the pricers work harder, and tell whether any brick needs that."""

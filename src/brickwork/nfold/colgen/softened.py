@@ -44,6 +44,7 @@ class Softened:
     slope: Floats  # what the mixture misses each row by, on the side of its price
     usage: Floats
     curvature: Floats  # a matrix, or only its diagonal
+    held: Floats  # the slope that is left out, because the price is at its limit
 
 
 class Ascent:
@@ -57,9 +58,14 @@ class Ascent:
         self.centre, self.stiffness = self.scaled, 0.0
         self._settled = True  # whether the last maximisation ended before its steps ran out
         self.metric: Floats | None = None  # of the distance from the centre
+        self.least, self.most = np.full(len(linking), -np.inf), np.full(len(linking), np.inf)
+
+    def limit(self, least: Floats, most: Floats) -> None:
+        self.least, self.most = least * self.linking.scale, most * self.linking.scale
+        self.scaled = self.centre = self.scaled.clip(self.least, self.most)
 
     def following(self, other: "Ascent") -> None:
-        self.scaled = self.centre = other.centre
+        self.scaled = self.centre = other.centre.clip(self.least, self.most)
         self.softness, self.radius = other.softness, 10 * other.softness
 
     def pull(self, offset: Floats) -> Floats:
@@ -101,7 +107,7 @@ class Ascent:
             if before is not None:
                 # Where bricks tie, the best prices are linear in the softness.
                 guess = guess + (guess - before.scaled) * fall / (before.softness - at.softness)
-                guess = np.where(guess * at.scaled > 0, guess, at.scaled)
+                guess = np.where(guess * at.scaled > 0, guess, at.scaled).clip(self.least, self.most)
             self.softness -= fall
             self.radius = 3 * self.softness
             at, before = self._maximise(self.evaluate(guess)), at
@@ -123,9 +129,9 @@ class Ascent:
         )
         priced = float(scaled @ limits)
         soft = sums[1] + priced - float(offset @ self.pull(offset)) / 2
-        return Softened(
-            scaled, self.softness, sums[0] + priced, soft, sums[2], limits - aim, usage, curvature
-        )
+        slope = limits - aim
+        held = slope * np.where(slope > 0, scaled >= self.most, scaled <= self.least)
+        return Softened(scaled, self.softness, sums[0] + priced, soft, sums[2], slope - held, usage, curvature, held)
 
     def _maximise(self, at: Softened) -> Softened:
         at = self._newton(at) if at.curvature.ndim == 2 else self._quasi_newton(at)
@@ -140,13 +146,13 @@ class Ascent:
             if steepest < 1e-6 or np.abs(at.scaled).max() > HUGE_PRICE * self.cost_scale:
                 break
             damping = steepest / self.radius
-            step = self._step(at, damping)
+            step = (goal := self._goal(at, damping)) - at.scaled
             promised = float(at.slope @ step - (step @ at.curvature @ step + step @ self.pull(step)) / 2)
             length = float(np.abs(step).max())
             held_back = length > self.radius / 4
             if 0 < promised <= self.softness / 20 + at.reduced / 500 and not held_back:
                 break
-            trial = self.evaluate(at.scaled + step) if promised > 0 else at
+            trial = self.evaluate(goal) if promised > 0 else at
             if trial.soft - at.soft > promised / 2 and promised > 0:
                 self.radius *= 3
             elif trial.soft - at.soft <= max(promised, 0) / 10:
@@ -156,25 +162,30 @@ class Ascent:
             self._settled = False
         return at
 
-    def _step(self, at: Softened, damping: float) -> Floats:
-        """A price that would change its sign stops at 0, unless its row is an equation."""
+    def _goal(self, at: Softened, damping: float) -> Floats:
+        """A price stops at its limit, and at 0 unless its row is an equation."""
         side = np.sign(np.where(at.scaled != 0, at.scaled, at.slope)) * (self.lower < self.upper)
-        free: Flags = (side != 0) | (self.lower == self.upper)
+        free: Flags = ((side != 0) | (self.lower == self.upper)) & (at.held == 0)
+        least, most = self._on_side(side)
         curvature = at.curvature + self.pull(np.eye(len(free)))
         curvature[np.diag_indices(len(free))] += damping + 1e-12 * curvature.diagonal().max()
+        goal = at.scaled
         for _ in range(6):
-            step = np.where(free, 0.0, -at.scaled)
+            step = np.where(free, 0.0, goal - at.scaled)
             matrix = curvature[free][:, free]
             if free.any():
                 factors = linalg.cho_factor(matrix, overwrite_a=True, check_finite=False)
                 step[free] = linalg.cho_solve(
                     factors, (at.slope - curvature @ step)[free], check_finite=False
                 )
-            crossing = (at.scaled + step) * side < 0
-            if not crossing.any():
+            wanted = np.where(free, at.scaled + step, goal)
+            if not (crossing := (goal := wanted.clip(least, most)) != wanted).any():
                 break
             free &= ~crossing
-        return np.where(crossing, -at.scaled, step)
+        return goal
+
+    def _on_side(self, side: Floats) -> tuple[Floats, Floats]:
+        return np.maximum(self.least, np.where(side > 0, 0, -np.inf)), np.minimum(self.most, np.where(side < 0, 0, np.inf))
 
     def _quasi_newton(self, at: Softened) -> Softened:
         from scipy.optimize import minimize
@@ -189,11 +200,11 @@ class Ascent:
 
         def falling(point: Floats) -> tuple[float, Floats]:
             nonlocal best
-            trial = self.evaluate(point * unit)
+            trial = self.evaluate((point * unit).clip(self.least, self.most))
             best = trial if trial.soft > best.soft else best
-            return first - trial.soft, -trial.slope * unit
+            return first - trial.soft, -(trial.slope + trial.held) * unit
 
-        bounds = np.column_stack([np.where(side > 0, 0, -np.inf), np.where(side < 0, 0, np.inf)])
+        bounds = np.column_stack(self._on_side(side)) / unit[:, None]
         options = {"maxfun": QUASI_NEWTON_STEPS, "gtol": 0.0}
         minimize(falling, at.scaled / unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)  # type: ignore[call-overload]
         return best
