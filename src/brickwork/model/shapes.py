@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
@@ -155,7 +154,9 @@ def _exact_corners(given: NDArray[Any], name_row: Callable[[int], str]) -> Float
         for axis in (0, 1):
             exact = {cell for cell in given[:, axis::2].ravel().tolist() if isinstance(cell, Real)}
             if any(isinstance(cell, Fraction) for cell in exact) and len(set(map(float, exact))) < len(exact):
-                raise InputError(f"two values of {'xy'[axis]} are too close to be compared exactly; scale them to integers")
+                raise InputError(
+                    f"two values of {'xy'[axis]} are too close to be compared exactly; scale them to integers"
+                )
     if (swapped := corners[:, :2] > corners[:, 2:]).any():
         row, axis = np.argwhere(swapped)[0].tolist()
         low, high = (f"{CORNERS[side]} ({corners[row, side]})" for side in (axis, axis + 2))

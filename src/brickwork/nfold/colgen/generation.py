@@ -83,7 +83,10 @@ class ColumnGeneration:
         left = count[paying] - np.bincount(table.kind_of(points), amounts, table.kinds)[paying]
         points, amounts = np.append(points, base[paying]), np.append(amounts, left)
         base[paying] = table.starts[paying]
-        points, amounts = np.append(points, table.starts[self.limits.kinds] + 1), np.append(amounts, self._limiting_amounts())
+        points, amounts = (
+            np.append(points, table.starts[self.limits.kinds] + 1),
+            np.append(amounts, self._limiting_amounts()),
+        )
         points, amounts = points[amounts > 0], amounts[amounts > 0]
         return Choice.of(Reference.of(table, base), points, amounts).rebased().rounded()
 

@@ -131,7 +131,9 @@ class Ascent:
         soft = sums[1] + priced - float(offset @ self.pull(offset)) / 2
         slope = limits - aim
         held = slope * np.where(slope > 0, scaled >= self.most, scaled <= self.least)
-        return Softened(scaled, self.softness, sums[0] + priced, soft, sums[2], slope - held, usage, curvature, held)
+        return Softened(
+            scaled, self.softness, sums[0] + priced, soft, sums[2], slope - held, usage, curvature, held
+        )
 
     def _maximise(self, at: Softened) -> Softened:
         at = self._newton(at) if at.curvature.ndim == 2 else self._quasi_newton(at)
@@ -185,7 +187,9 @@ class Ascent:
         return goal
 
     def _on_side(self, side: Floats) -> tuple[Floats, Floats]:
-        return np.maximum(self.least, np.where(side > 0, 0, -np.inf)), np.minimum(self.most, np.where(side < 0, 0, np.inf))
+        return np.maximum(self.least, np.where(side > 0, 0, -np.inf)), np.minimum(
+            self.most, np.where(side < 0, 0, np.inf)
+        )
 
     def _quasi_newton(self, at: Softened) -> Softened:
         from scipy.optimize import minimize

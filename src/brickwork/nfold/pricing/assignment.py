@@ -21,6 +21,8 @@ STAND_INS = True
 # Beyond this many points, a pricer is quicker than a pass over the list.
 LISTED_POINTS = 1_000
 MOST_LISTED_POINTS = 200_000
+# A knapsack's pricer is quicker from fewer points on, once the whole table would be large.
+LISTED_KNAPSACK_POINTS, KNAPSACK_TABLE = 100, 500_000
 # The vertices behind each integer pattern grow exponentially with the continuous columns.
 LISTED_CONTINUOUS = 8
 # At about 100 bytes a point, the table stays within a few GiB.
@@ -77,7 +79,12 @@ def assign_pricers(formulation: Formulation, search: Search) -> Assignment:
         wide = (
             np.add.reduceat(~bricks.integer, bricks.starts[:-1], dtype=np.int32)[models] > LISTED_CONTINUOUS
         )
-    table, large = _listed(formulation, models[~wide] if wide.any() else models, LISTED_POINTS, workers)
+    few = min(max(KNAPSACK_TABLE // len(models), LISTED_KNAPSACK_POINTS), LISTED_POINTS)
+    table, large = _listed(formulation, models[~wide] if wide.any() else models, few, workers)
+    if len(large) and few < LISTED_POINTS:
+        knapsack = KnapsackBricks(bricks, large, workers).shapes()[large] > 0
+        longer, others = _listed(formulation, large[~knapsack], LISTED_POINTS, workers)
+        table, large = table.followed_by(longer), np.union1d(large[knapsack], others)
     # A few large bricks are listed too, if that spares a much larger table from growing in every round.
     if len(large) and (points := min(len(table.cost) // len(large), MOST_LISTED_POINTS)) > LISTED_POINTS:
         longer, large = _listed(formulation, large, points, workers)
