@@ -26,8 +26,8 @@ from brickwork.structure.detection import Decomposition
 
 # The engine is alone for some hundred passes over the nonzeros. HiGHS takes longer than that on all but
 # trivial programs, and what the engine proves meanwhile costs no second process.
-LEAST_HEAD_START = 0.04
-HEAD_START_PER_NONZERO = 2e-6
+LEAST_HEAD_START = 0.07
+HEAD_START_PER_NONZERO = 4e-6
 CLUSTER_HEAD_START = 5.0  # for the workers to take in their shards
 MOST_HEAD_START = 1 / 4  # of the time limit
 

@@ -13,6 +13,7 @@ from brickwork.nfold.colgen.runaway import settle_without_prices
 from brickwork.nfold.colgen.softened import MOST_NEWTON_ROWS
 from brickwork.nfold.formulation.covering import Covering
 from brickwork.nfold.formulation.formulation import Formulation
+from brickwork.nfold.formulation.implied_bounds import ImpliedBounds
 from brickwork.nfold.formulation.implied_integers import ImpliedIntegers
 from brickwork.nfold.formulation.substitution import Substitution
 from brickwork.nfold.min_max import tries_each_value
@@ -71,8 +72,13 @@ def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
         return
     assigned = _assigned(formulation, decomposition, search)
     if _needs_tree(assigned):
-        _branch_on_copies(assigned.formulation, decomposition, search)
-        return
+        if np.isfinite(search.program.upper - search.program.lower).all():
+            _branch_on_copies(assigned.formulation, decomposition, search)
+            return
+        if bounded := ImpliedBounds.of(search.program, search.workers):
+            _solve_as_given(decomposition, inner := PresolvedSearch(bounded, search))
+            search.prices = inner.prices
+            return
     root = _solved_root(decomposition, assigned, search)
     if root and (stronger := stronger_reading(search.program, decomposition)):
         search.log.note(f"second reading: {stronger.summary}")
@@ -107,11 +113,7 @@ def _needs_tree(assigned: Assignment) -> bool:
     formulation = assigned.formulation
     few = len(formulation.identical.models) <= FEW_BRICKS_PER_ROW * len(formulation.linking)
     listable = all(pricer.lists_near_points for pricer in assigned.pricers)
-    bounded = (
-        formulation.cost_ceiling < math.inf
-        and np.isfinite([formulation.bricks.lower, formulation.bricks.upper]).all()
-    )
-    return bool(assigned.pricers and few and formulation.identical.mostly and listable and bounded)
+    return bool(assigned.pricers and few and formulation.identical.mostly and listable)
 
 
 def _branch_on_copies(formulation: Formulation, decomposition: Decomposition, search: Search) -> None:

@@ -42,7 +42,7 @@ class Root:
             return
         search.phase("searching cores")
         self._cores = CoreSearch(Cores(pool, master.dual, master.choice))
-        if pool.pricers and len(pool.linking):
+        if pool.pricers and len(pool.linking) and not self.heuristics.needless:
             self.heuristics.improve(patience=1)
         if pool.lists_near_points and not search.done:
             self._cores.begin()

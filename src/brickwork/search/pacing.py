@@ -14,8 +14,8 @@ SHORTEST_TURN, LONGEST_TURN = 0.02, 0.3
 FIRST_TURN = 0.2
 # The rival is plainly lost while its gap is this many times the engine's...
 LOST_FACTOR = 4
-# ... and the engine has halved its own within this last share of the time so far.
-RECENT_SHARE = 0.4
+# ... and the engine has cut its own to this share, within this last share of the time so far.
+GAIN, RECENT_SHARE = 0.7, 0.4
 # Less free memory than this is gone before the next look.
 LEAST_MEMORY = 2**29
 CGROUP = Path("/sys/fs/cgroup")
@@ -24,9 +24,10 @@ CGROUP = Path("/sys/fs/cgroup")
 class Pacing:
     def __init__(self, engine: Search, rival: Search, threads: int) -> None:
         self.engine, self.rival, self.threads = engine, rival, threads
+        self._has_integers = bool(engine.program.integer.any())
         self._began = self._last = perf_counter()
         self._lead = FIRST_TURN  # on one thread: the seconds that the engine has had more than its rival
-        self._halved = math.inf, -math.inf  # the engine's gap when it last halved, and the time
+        self._gained = math.inf, -math.inf  # the engine's gap at its last gain, and the time
 
     def share(self, engine_runs: bool, rival_runs: bool) -> None:
         engine, rival = self.engine.workers, self.rival.workers
@@ -51,11 +52,12 @@ class Pacing:
 
     def _rival_is_lost(self) -> bool:
         now, gap = perf_counter(), self.engine.best - self.engine.bound
-        if gap <= self._halved[0] / 2 and gap < math.inf:
-            self._halved = gap, now
-        gains = now - self._halved[1] <= RECENT_SHARE * (now - self._began)
-        # A rival without a bound is still on its first linear program, which may be all that it needs.
-        return gains and LOST_FACTOR * gap < self.engine.best - self.rival.bound < math.inf
+        if gap <= self._gained[0] * GAIN and gap < math.inf:
+            self._gained = gap, now
+        gains = now - self._gained[1] <= RECENT_SHARE * (now - self._began)
+        # Without integers, a rival that has no bound is on the one linear program that it needs.
+        behind = self.engine.best - self.rival.bound
+        return gains and LOST_FACTOR * gap < behind and (behind < math.inf or self._has_integers)
 
 
 def memory_is_short() -> bool:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
-from brickwork.model.segments import positions, starts_of
+from brickwork.model.segments import owners, positions, starts_of
 from brickwork.model.tolerances import FEASIBILITY, ROUNDING, ROW_SLACK
 
 FEASIBILITY_CUT = -1
@@ -91,7 +91,10 @@ class Cuts:
 
     def noise(self, reach: Floats) -> Floats:
         """Each cut's rounding error at points no larger than `reach`."""
-        return np.asarray(ROUNDING * (np.abs(self.constant) + abs(self.slope) @ reach))
+        sizes = np.bincount(
+            owners(self.slope.indptr), np.abs(self.slope.data) * reach[self.slope.indices], len(self)
+        )
+        return np.asarray(ROUNDING * (np.abs(self.constant) + sizes))
 
     def exclude(self, points: Floats, slack: float = ROW_SLACK) -> Flags:
         """Which of `points`, given as columns, a feasibility cut rules out."""

@@ -9,7 +9,7 @@ namespace {
 // Starting a thread costs about as much as solving programs with this many entries.
 constexpr i64 chunk_entries = 4000;
 // A program can start from its predecessor's basis only within a chunk.
-constexpr i64 most_chunks = 32;
+constexpr i64 most_chunks = 32, least_chain = 13;
 
 // A sum of linear functions of the shared columns, which are all given by their value at one point.
 class CutSum {
@@ -105,9 +105,9 @@ public:
 
     auto relax(In<i64> chosen, In<i64> edges, In<double> point, bool follow, bool keep,
                const Workers& workers) {
-        const i64 runs = i64(edges.size()) - 1;
+        const i64 runs = i64(edges.size()) - 1, programs = std::max(chunk_size(), follow ? least_chain : 1);
         const i64 chunk =
-            std::max({i64{1}, runs / most_chunks, chunk_size() * runs / std::max<i64>(chosen.size(), 1)});
+            std::max({i64{1}, runs / most_chunks, programs * runs / std::max<i64>(chosen.size(), 1)});
         std::vector<double> bound(chosen.size()), value(runs), violation(runs);
         std::vector<SparseLines> slopes(Workers::chunks(runs, chunk));
         if (keep) solution_.resize(columns_);

@@ -21,6 +21,8 @@ FIRST_MOVES, MOVES_PER_ROW = 600, 40
 CORE_SHARES = (1 / 4, 1, 4, 16)
 # The entries to evaluate, for each linking row, without nearing the goal. This many take a few milliseconds.
 PATIENCE = 1_000_000
+# A small program counts as one row for this many entries, since its cores are soon searched exactly.
+ENTRIES_PER_ROW = 3_000
 # Copies of a kind move one by one up to this many times. A direction moves by doubling steps as well.
 MOST_COPIES = 6
 STEP_SIZES = 2.0 ** np.arange(-6, 5)
@@ -69,7 +71,10 @@ def _search(core: Core, pool: ColumnPool, effort: float) -> bool:
         else -math.inf
     )
     rows = _row_costs(penalties, dual.prices, pool.formulation.cost_scale)
-    patience = int(effort * PATIENCE * min(max(len(linking), 10), (change.nnz + len(picked)) / 100))
+    size = min(
+        max(len(linking), 10), (change.nnz + len(picked)) / 100, search.program.matrix.nnz / ENTRIES_PER_ROW
+    )
+    patience = int(effort * PATIENCE * size)
     value, made = search_ejection_chains(
         starts, reduced, change, rows, enough, patience, search.seed + len(dual.reduced), pool.workers
     )

@@ -9,7 +9,7 @@ from brickwork.nfold.core.mip import solve_core_by_highs
 from brickwork.nfold.heuristics.local_search import core_around, search_locally
 from brickwork.nfold.heuristics.neighbourhoods import Neighbourhoods
 
-# With so few linking rows and all points listed, meeting in the middle is quicker than any heuristic.
+# With so few linking rows and most points listed, meeting in the middle is quicker than any heuristic.
 FEW_ROWS = 3
 # A heuristic gains if it closes this share of the gap.
 GAINING_SHARE = 1 / 20
@@ -31,10 +31,16 @@ class Heuristics:
     def neighbourhoods(self) -> Neighbourhoods:
         return Neighbourhoods(self.generation)
 
+    @property
+    def needless(self) -> bool:
+        pool = self.pool
+        listed = 2 * len(pool.generated_kinds) < pool.table.kinds and pool.lists_near_points
+        return len(pool.linking) <= FEW_ROWS and (listed or not pool.pricers)
+
     def round(self, enough: float = 0.0) -> None:
         """From the latest prices, until the relative gap is `enough`."""
         search, pool = self.search, self.pool
-        if not (search.program.integer.any() and (len(pool.linking) > FEW_ROWS or pool.pricers)):
+        if self.needless or not search.program.integer.any():
             return
         search.phase("rounding and local search")
 

@@ -21,7 +21,7 @@ STAND_INS = True
 # Beyond this many points, a pricer is quicker than a pass over the list.
 LISTED_POINTS = 1_000
 MOST_LISTED_POINTS = 200_000
-# A knapsack's pricer is quicker from fewer points on, once the whole table would be large.
+# A knapsack's pricer is quicker from fewer points on, if that keeps most bricks out of a large table.
 LISTED_KNAPSACK_POINTS, KNAPSACK_TABLE = 100, 500_000
 # The vertices behind each integer pattern grow exponentially with the continuous columns.
 LISTED_CONTINUOUS = 8
@@ -79,17 +79,24 @@ def assign_pricers(formulation: Formulation, search: Search) -> Assignment:
         wide = (
             np.add.reduceat(~bricks.integer, bricks.starts[:-1], dtype=np.int32)[models] > LISTED_CONTINUOUS
         )
-    few = min(max(KNAPSACK_TABLE // len(models), LISTED_KNAPSACK_POINTS), LISTED_POINTS)
-    table, large = _listed(formulation, models[~wide] if wide.any() else models, few, workers)
-    if len(large) and few < LISTED_POINTS:
-        knapsack = KnapsackBricks(bricks, large, workers).shapes()[large] > 0
-        longer, others = _listed(formulation, large[~knapsack], LISTED_POINTS, workers)
-        table, large = table.followed_by(longer), np.union1d(large[knapsack], others)
+    small = models[~wide] if wide.any() else models
+    table, large = _listed(formulation, small, _points_worth_listing(formulation, small, workers), workers)
     # A few large bricks are listed too, if that spares a much larger table from growing in every round.
     if len(large) and (points := min(len(table.cost) // len(large), MOST_LISTED_POINTS)) > LISTED_POINTS:
         longer, large = _listed(formulation, large, points, workers)
         table = table.followed_by(longer)
     return Assignment(formulation, table, pricers_for(formulation, np.union1d(large, models[wide]), search))
+
+
+def _points_worth_listing(formulation: Formulation, chosen: Ints, workers: Workers) -> int:
+    few = max(KNAPSACK_TABLE // max(len(chosen), 1), LISTED_KNAPSACK_POINTS)
+    if few >= LISTED_POINTS:
+        return LISTED_POINTS
+    bricks, sample = formulation.bricks, np.ascontiguousarray(chosen[:: len(chosen) // SAMPLE])
+    large = sample[list_points(bricks, sample, few, workers)[1] == 0]
+    if 4 * len(large) < 3 * len(sample):
+        return LISTED_POINTS
+    return few if KnapsackBricks(bricks, large, workers).shapes()[large].all() else LISTED_POINTS
 
 
 def pricers_for(formulation: Formulation, chosen: Ints, search: Search) -> list[Pricer]:

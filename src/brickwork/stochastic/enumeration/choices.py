@@ -56,7 +56,10 @@ class Choices:
         part = label_components(own.indptr, own.indices, own.shape[1], np.arange(len(limit)))
         row_part = part[own.indices[own.indptr[:-1]]]
         # Within a part, the rows that hold the first stage come first.
-        column_place, row_place = _places(part, np.zeros(len(part))), _places(row_part, 1.0 - coupling)
+        column_place, row_place = (
+            _places(part, np.zeros(len(part))),
+            _places(row_part, np.where(coupling, 0, 1)),
+        )
         shape = (int(part.max()) + 1, int(row_place.max()) + 1, int(column_place.max()) + 1)
         if np.prod(shape, dtype=float) > MOST_NUMBERS:
             return None

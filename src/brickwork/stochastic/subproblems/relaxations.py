@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from brickwork._kernels import Workers
 from brickwork.model.arrays import Floats, Ints, Matrix
@@ -33,6 +34,7 @@ class Subproblems:
         self._bounds, self._point = np.full(self.count, -np.inf), b""
         self._work = {True: 0.0, False: 0.0}  # for each scenario lately, by whether it followed its neighbour
         self._calls = 0
+        self._no_cuts = Cuts(np.zeros(0, np.int64), np.zeros(0), sparse.csr_array((0, self.width)))
         self.kept = b""  # the point at which `batch.solution` holds all relaxations' optima
 
     def bounds_at(self, point: Floats) -> Floats:
@@ -55,6 +57,7 @@ class Subproblems:
         if self._point != point.tobytes():
             self._bounds[:], self._point = -np.inf, point.tobytes()
         self._bounds[chosen] = found.bound
-        refuted = found.refuted
+        if not (refuted := found.refuted).any():
+            return Relaxed(found.constant, found.slope, self._no_cuts)
         feasibility = Cuts(np.full(len(refuted), FEASIBILITY_CUT), found.constant, found.slope)[refuted]
         return Relaxed(np.where(refuted, -np.inf, found.constant), found.slope, feasibility)
