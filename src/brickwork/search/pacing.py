@@ -16,6 +16,8 @@ FIRST_TURN = 0.2
 LOST_FACTOR = 4
 # ... and the engine has cut its own to this share, within this last share of the time so far.
 GAIN, RECENT_SHARE = 0.7, 0.4
+# Before this, its gap says little: it has hardly started, and small programs end all at once.
+TRIAL_SECONDS = 0.7
 # Less free memory than this is gone before the next look.
 LEAST_MEMORY = 2**29
 CGROUP = Path("/sys/fs/cgroup")
@@ -57,7 +59,8 @@ class Pacing:
         gains = now - self._gained[1] <= RECENT_SHARE * (now - self._began)
         # Without integers, a rival that has no bound is on the one linear program that it needs.
         behind = self.engine.best - self.rival.bound
-        return gains and LOST_FACTOR * gap < behind and (behind < math.inf or self._has_integers)
+        tried = now - self._began > TRIAL_SECONDS
+        return tried and gains and LOST_FACTOR * gap < behind and (behind < math.inf or self._has_integers)
 
 
 def memory_is_short() -> bool:

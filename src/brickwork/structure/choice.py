@@ -17,6 +17,8 @@ from brickwork.structure.scenarios import detect_periods, detect_scenarios
 FEW_LINKING_ROWS = 10
 # In rows. A subtree this large, with a fifth of the program, is often many blocks that rows or periods tie.
 LARGE_SCENARIO = 2_000
+# A column that turns up so often among these many entries suggests looking for scenarios first.
+SAMPLE, LONG_IN_SAMPLE = 5_000, 20
 
 
 def find_structure(
@@ -43,6 +45,10 @@ def _readings(
         tree = None
     if tree and row_blocks is None:
         return [tree]
+    early = row_blocks is None and _has_very_long_columns(program)
+    scenarios = detect_scenarios(program) if early else tree
+    if early and scenarios and _plainly_scenarios(program, scenarios):
+        return [scenarios]
     by_rows = readings(program) if row_blocks is None else [detect(program, row_blocks)]
     first = by_rows[0]
     linking = math.inf if first.kind == "none" else len(first.linking_rows)
@@ -51,11 +57,24 @@ def _readings(
         return [*by_rows]
     if len(program.row_lower) >= PLENTY_PER_ROW * linking and not _has_long_columns(program, linking):
         return [*by_rows]
-    scenarios = tree or detect_scenarios(program)
+    scenarios = scenarios if early else tree or detect_scenarios(program)
     found: list[Decomposition | ScenarioTree | None] = [first, scenarios]
     if not tree and (not scenarios or _lopsided(scenarios)):
         found += [detect_periods(program), detect_four_block(program)]
     return [*sorted(filter(None, found), key=partial(_border, program)), *by_rows[1:]]
+
+
+def _has_very_long_columns(program: Program) -> bool:
+    indices = program.matrix.indices
+    if len(indices) < SAMPLE * LONG_IN_SAMPLE:
+        return False
+    sample = indices[np.random.default_rng(0).integers(len(indices), size=SAMPLE)]
+    return bool(np.unique(sample, return_counts=True)[1].max() >= LONG_IN_SAMPLE)
+
+
+def _plainly_scenarios(program: Program, tree: ScenarioTree) -> bool:
+    """Then no search for linking rows is worth its time."""
+    return PLENTY_PER_ROW * _border(program, tree) <= tree.summary.blocks
 
 
 def _lopsided(tree: ScenarioTree) -> bool:
