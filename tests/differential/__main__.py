@@ -2,15 +2,9 @@
 
 import sys
 
-from tests.differential import branching, columns, mixed, packings, programs
+from tests.differential import branching, columns, mixed, packings, programs, raced
 
-KINDS = {
-    "programs": programs,
-    "mixed": mixed,
-    "branching": branching,
-    "columns": columns,
-    "packings": packings,
-}
+KINDS = {kind.__name__.rpartition(".")[2]: kind for kind in (programs, mixed, branching, columns, raced, packings)}
 
 
 def main(kind, first, count):

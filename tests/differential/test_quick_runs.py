@@ -1,6 +1,6 @@
 import pytest
 
-from tests.differential import branching, columns, mixed, packings, programs
+from tests.differential import branching, columns, mixed, packings, programs, raced
 
 
 @pytest.mark.parametrize("fault", [programs.fault, packings.fault], ids=["programs", "packings"])
@@ -41,3 +41,7 @@ def test_every_method_for_linking_columns_agrees_with_the_extensive_form(first):
     faults, proved = zip(*map(columns.outcome, range(first, first + 60)), strict=True)
     assert [(first + place, fault) for place, fault in enumerate(faults) if fault] == []
     assert sum(proved) >= 52
+
+
+def test_every_bound_holds_whenever_a_solve_is_stopped():
+    assert [(seed, found) for seed in range(80) if (found := raced.fault(seed))] == []
