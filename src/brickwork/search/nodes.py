@@ -28,10 +28,6 @@ class NodeQueue(Generic[Node]):
         return len(self._heap) + len(self._dive)
 
     @property
-    def diving(self) -> bool:
-        return bool(self._dive)
-
-    @property
     def bound(self) -> float:
         """On all solutions outside the nodes that were taken and are still being worked on."""
         least = min(self._closed, self._heap[0][0]) if self._heap else self._closed
