@@ -100,10 +100,10 @@ def test_clear_shapes(cases):
         assert sorted(layout.clear_of(chosen)) == expected.tolist()
 
 
-def test_a_dropped_twin_has_one_that_is_kept_and_no_lighter(cases):
+def test_a_dropped_duplicate_has_one_that_is_kept_and_no_lighter(cases):
     dropped = 0
     for layout, conflicts, _ in cases:
-        closed, kept = conflicts | np.eye(len(layout), dtype=bool), layout.without_twins()
+        closed, kept = conflicts | np.eye(len(layout), dtype=bool), layout.without_duplicates()
         for shape in range(len(layout)):
             assert (
                 (closed[kept] == closed[shape]).all(axis=1) & (layout.weight[kept] >= layout.weight[shape])

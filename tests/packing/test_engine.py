@@ -69,7 +69,7 @@ def test_medium_inputs_match_highs(oracle, route, seed):
 
 
 @pytest.mark.parametrize("scale", [1, np.pi, 1e9])
-def test_a_count_that_no_fee_reaches(oracle, monkeypatch, scale):
+def test_a_count_that_no_price_reaches(oracle, monkeypatch, scale):
     """Stars, whose centre is worth more than all but one of the leaves, need the last resort."""
     calls, last_resort = [], capped.solve_capped_program
     monkeypatch.setattr(capped, "solve_capped_program", lambda *given: calls.append(last_resort(*given)))

@@ -11,8 +11,8 @@ from brickwork.packing.crowds import layout_standings
 from brickwork.packing.graph import NOTHING, Vertices, where
 from brickwork.packing.scoreboard import TOTAL_BITS, Scoreboard
 
-# Fees are multiples of this fraction of a weight unit, as far as the weights leave room.
-FEE_BITS = 20
+# Prices have this many binary places below a weight unit, as far as the weights leave room.
+PRICE_BITS = 20
 # The work that one price gets, in the unit of `proof.Steps`. It grows by the factor until prices are settled.
 FIRST_WORK = 1e9
 WORK_GROWTH = 4
@@ -45,11 +45,14 @@ def solve_capped(layout: RankedShapes, most: int, board: Scoreboard) -> None:
 
 
 class _CountPrices:
-    """For any price, `most` times it plus the optimum of the weights less it is a bound. Both are scaled."""
+    """The Lagrangian dual of the count: any price p gives the bound most * p + optimum(weight - p).
+
+    Weights and prices are scaled by 2**bits.
+    """
 
     def __init__(self, layout: RankedShapes, most: int, board: Scoreboard) -> None:
         self.layout, self.most, self.board = layout, most, board
-        self.bits = max(min(FEE_BITS, TOTAL_BITS - int(layout.weight.sum()).bit_length()), 0)
+        self.bits = max(min(PRICE_BITS, TOTAL_BITS - int(layout.weight.sum()).bit_length()), 0)
         self.weight = layout.weight << self.bits
         self.ranked = np.sort(self.weight)[::-1]
         self.bound, self.best_price = int(self.ranked[:most].sum()), int(self.ranked[most - 1])

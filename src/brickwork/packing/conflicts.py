@@ -114,7 +114,7 @@ class RankedShapes:
             chosen = np.concatenate([chosen, head[self.subset(head).graph(workers).greedy(appeal[head])]])
             yield chosen
 
-    def without_twins(self) -> Vertices:
+    def without_duplicates(self) -> Vertices:
         """The heaviest of each set of shapes that have the same conflicts because they cover the same peaks.
 
         A peak is a place on an axis where a box ends right after one began. Boxes that meet share one.

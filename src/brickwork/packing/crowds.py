@@ -48,7 +48,7 @@ def layout_standings(layout: RankedShapes, search: Search) -> Iterator[Standing]
 
 def _thinned(layout: RankedShapes, workers: Workers) -> Vertices | None:
     """Far fewer shapes with the same optimum, if their places alone show that."""
-    if len(kept := layout.without_twins()) > THINNED_SHARE * len(layout):
+    if len(kept := layout.without_duplicates()) > THINNED_SHARE * len(layout):
         kept = kept[layout.subset(kept).undominated(workers)]
     return kept if len(kept) <= THINNED_SHARE * len(layout) else None
 
