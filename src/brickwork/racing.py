@@ -86,6 +86,7 @@ class Contest:
         # A solver that is asked for by name is left to it, unless its branching might never end.
         tested = method == "auto" or (method in OWN_METHODS and has_wide_integers(search.program))
         if tested and search.best == math.inf and indivisible(search.program):
+            search.log.note("divisibility: the equations have no integer solution")
             search.method = "divisibility"
             search.raise_bound(math.inf)
             return

@@ -79,3 +79,10 @@ def test_the_blocks_of_scenarios_can_be_given_back(command, workload, tmp_path):
             json.loads(command(name, model, "--dec", dec, "--json").stdout)["structure"]["kind"]
             == "two-stage"
         )
+
+
+def test_it_says_when_divisibility_leaves_no_work_for_an_engine(command, tmp_path):
+    model = tmp_path / "parity.lp"
+    model.write_text("Minimize\n x + y\nSubject To\n odd: 2 x + 4 y = 7\nGeneral\n x y\nEnd\n")
+    assert "No engine will run" in command("inspect", model).stdout
+    assert "no integer solution" in command("solve", model, "--log").stderr

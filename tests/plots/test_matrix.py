@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
+from benchmarks.workloads.everyday import launches
 from benchmarks.workloads.programs import generate
 from brickwork import Program
 from brickwork.plots.matrix import CELLS, LINKING_COLOUR, matrix_figure
 from brickwork.structure.detection import detect
+from brickwork.structure.four_block import detect_four_block
 from brickwork.structure.ordering import ordering_of
 
 
@@ -29,3 +31,10 @@ def test_one_linking_row_among_thousands_shows_above_a_diagonal(family):
 def test_an_empty_matrix_has_one_blank_panel():
     (panel,) = panels(Program([1], np.zeros((0, 1))))
     assert (panel == 1).all()
+
+
+def test_the_legend_of_a_4_block_program_names_both_kinds_of_link():
+    program = Program(**vars(launches(100, np.random.default_rng(1))))
+    found = detect_four_block(program)
+    figure = matrix_figure(program.matrix, ordering_of(program.matrix, found), found.summary)
+    assert figure.legends[0].texts[1].get_text() == "in a linking row or column"

@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from brickwork.engines import engine_for
 from brickwork.model.arrays import Ints
+from brickwork.model.divisibility import indivisible
 from brickwork.model.program import Program
 from brickwork.model.result import Structure
 from brickwork.model.stochastic import StochasticProgram, flat
@@ -26,22 +28,19 @@ STOCHASTIC_SHARE = 0.7
 
 _RACE = " Unless it is done at once, HiGHS runs beside it, and the first proof ends both."
 _SEARCH = "and then searches only the choices that the remaining gap can pay for."
-# For each kind of structure: the engine, and what it does.
-_ENGINES = {
-    "n-fold": ("n-fold", f"It prices the linking rows, solves each block alone, {_SEARCH}"),
+# What the engine does on each kind of structure.
+_WORK = {
+    "n-fold": f"It prices the linking rows, solves each block alone, {_SEARCH}",
     "tree-fold": (
-        "n-fold",
-        f"Each block has linking rows of its own. It prices the top ones, solves each block alone, {_SEARCH}",
+        f"Each block has linking rows of its own. It prices the top ones, solves each block alone, {_SEARCH}"
     ),
-    "separable": ("n-fold", "No row links the blocks, so it solves each alone."),
+    "separable": "No row links the blocks, so it solves each alone.",
     "4-block": (
-        "4-block",
-        "It searches the linking columns, prices the linking rows for them, and solves each block alone.",
+        "It searches the linking columns, prices the linking rows for them, and solves each block alone."
     ),
-    "two-stage": ("stochastic", "It searches the linking columns, and solves each scenario alone for them."),
+    "two-stage": "It searches the linking columns, and solves each scenario alone for them.",
     "multistage": (
-        "stochastic",
-        "It searches the linking columns, and solves each branch of the scenario tree alone for them.",
+        "It searches the linking columns, and solves each branch of the scenario tree alone for them."
     ),
 }
 
@@ -52,7 +51,9 @@ class Inspection:
     program: Program  # with its ordered sets and indicators as rows
     structure: Structure
     ordering: Ordering
+    engine: str | None
     reason: str  # why no engine applies
+    indivisible: bool  # which `solve` finds before any engine runs
     primal: Forest
     dual: Forest
     branching: str  # why the rows do not say all
@@ -69,9 +70,17 @@ class Inspection:
             program, row_blocks, model.tree if isinstance(model, StochasticProgram) else None
         )
         reason = found.reason if isinstance(found, Decomposition) else ""
-        forests = primal_forest(program.matrix), dual_forest(program.matrix)
         return cls(
-            stated, program, found.summary, ordering_of(program.matrix, found), reason, *forests, branching
+            stated=stated,
+            program=program,
+            structure=found.summary,
+            ordering=ordering_of(program.matrix, found),
+            engine=engine_for(found),
+            reason=reason,
+            indivisible=indivisible(program),
+            primal=primal_forest(program.matrix),
+            dual=dual_forest(program.matrix),
+            branching=branching,
         )
 
     def fields(self) -> dict[str, object]:
@@ -92,7 +101,7 @@ class Inspection:
                 for side, forest in (("primal", self.primal), ("dual", self.dual))
             },
             "stochastic": self._stochastic(),
-            "engine": _ENGINES[self.structure.kind][0] if self.structure.kind in _ENGINES else "highs",
+            "engine": self.engine or "highs",
             "explanation": self._explanation(),
         }
 
@@ -147,13 +156,14 @@ class Inspection:
         return f"The ordered sets and indicators become rows{but}. {self._engine_at_work()}"
 
     def _engine_at_work(self) -> str:
-        if self.structure.kind not in _ENGINES:
+        if self.indivisible:
+            return "No engine will run: exact elimination shows that the equations have no integer solution."
+        if not self.engine:
             return (
                 f"HiGHS will solve this model. The n-fold engine does not apply, because {self.reason}. "
                 "Nor were there scenarios, tied by a few columns, for the stochastic engine."
             )
-        engine, work = _ENGINES[self.structure.kind]
-        return f"The {engine} engine will run. {work}{_RACE}"
+        return f"The {self.engine} engine will run. {_WORK[self.structure.kind]}{_RACE}"
 
 
 def _depth(forest: Forest) -> str:

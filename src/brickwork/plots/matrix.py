@@ -41,6 +41,7 @@ def matrix_figure(matrix: Matrix, ordering: Ordering, structure: Structure) -> F
     figure.suptitle("No blocks were found" if structure.kind == "none" else str(structure))
     if structure.linking:
         link = "in a linking column" if structure.linked_by_columns else "in a linking row"
+        link += " or column" * (structure.kind == "4-block")
         keys = [Patch(color=BLOCK_COLOUR, label="in a block"), Patch(color=LINKING_COLOUR, label=link)]
         figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False)
     return figure
