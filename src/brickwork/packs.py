@@ -164,6 +164,7 @@ class _Job:
             solve_packing(self.shapes, search)
             if not search.done and not search.stopped:
                 self.note = "The gap that is left cannot be closed within the limits of memory and precision."
+                search.log.note("the packing engine stops: memory or precision is short")
             return
         from brickwork.theory.exact.trace import kept_in
         from brickwork.theory.geometry.methods import pack_as_published

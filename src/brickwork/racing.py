@@ -97,6 +97,8 @@ class Contest:
             engine = Side(method, partial(solve_as_published, method), self.audit)
         elif found and (name := engine_for(found)):
             engine = Side(f"the {name} engine", partial(run_engine, found, self.settings), self.audit)
+        else:
+            search.log.note("HiGHS solves the whole model")
         head_start = self._head_start() - (perf_counter() - began)
         self.race.run(engine, highs if method == "auto" or not engine else None, head_start)
 

@@ -192,20 +192,25 @@ class Job:
         self.search.log.watched = self.solver.claims
 
     def run(self) -> Result:
+        result = self.solve()
+        self.search.log.outcome(result)
+        return result
+
+    def solve(self) -> Result:
+        """Leaves the log's last line to a caller that may still amend the result."""
         self.search.log.model(self.audit.program)
         unfinished = self._take_start(self.start) if self.start else None
         if unfinished != Status.INTERRUPTED:
             unfinished = supervise(self.solver.run, self.search, self.settings.progress)
         self.solver.conclude()
+        self.search.log.flush()
         found, diagnosis = self.solver.found, Diagnosis(self.audit, self.solver, self.settings)
         if isinstance(found, ScenarioTree):
             self.audit.first_stage = found.first_stage[found.first_stage < len(self.audit.program.cost)]
         duals = diagnosis.duals() if self.settings.duals and unfinished != Status.INTERRUPTED else None
         structure = found.summary if found else Structure("none", 1, 0)
         result = diagnosis.explained(self.audit.result(structure, unfinished, self.began))
-        result = replace(result, seconds=perf_counter() - self.began, _duals=duals)
-        self.search.log.outcome(result)
-        return result
+        return replace(result, seconds=perf_counter() - self.began, _duals=duals)
 
     def _take_start(self, start: Start) -> Status | None:
         """Returns how the completion ended, if there was one."""

@@ -107,5 +107,5 @@ def _start(program: Program, values: Floats, earlier: Floats | None) -> Start | 
 def _certificate(program: Program, arguments: dict[str, Any], spent: float) -> Floats | None:
     """Farkas's multipliers, which CVXPY gives as the duals of an infeasible linear program."""
     limit = {"time_limit": max(arguments["time_limit"] - spent, 0)} if "time_limit" in arguments else {}
-    duals = solve_for_layer(elastic(program), arguments | limit, [], None, duals=True)._duals
+    duals = solve_for_layer(elastic(program), arguments | limit, None, None, duals=True)._duals
     return 0.0 - duals.of_rows if duals else None

@@ -45,7 +45,11 @@ def warm_start(
 
 
 def solve_for_layer(
-    program: Program, arguments: Mapping[str, Any], log: Sequence[TextIO], start: Start | None, duals: bool
+    program: Program,
+    arguments: Mapping[str, Any],
+    log: Sequence[TextIO] | None,
+    start: Start | None,
+    duals: bool,
 ) -> Result:
     """`duals` is whether the layer has a place for those of an integer program. Options overrule it."""
     settings = Settings(**{"duals": duals or is_linear(program), **arguments}, log=log)

@@ -127,9 +127,11 @@ def allocate_table(table: Table, request: Request, settings: Settings) -> Alloca
     began = perf_counter()
     problem = Problem.of(table, request)
     left = None if settings.time_limit is None else max(settings.seconds - (perf_counter() - began), 0)
-    result = Job(problem.program, replace(settings, time_limit=left)).run()
+    job = Job(problem.program, replace(settings, time_limit=left))
+    result = job.solve()
     if result.status not in (Status.OPTIMAL, Status.INFEASIBLE):
         result = _no_worse_than_greedy(problem, result)
+    job.search.log.outcome(result)
     infeasible = result.status == Status.INFEASIBLE
     conflict = conflicting_limits(problem, settings, perf_counter() - began) if infeasible else ()
     return Allocation(

@@ -58,7 +58,7 @@ class _Narrowing:
         limits[sides] = np.concatenate(self.problem.limits)[sides]
         program = self.problem.with_limits(*np.split(limits, 2))
         # Any solution settles the question, so any gap will do. The costs stay, since they break ties.
-        settings = replace(self.settings, gap=1e9, time_limit=seconds / 2, progress=False, log=())
+        settings = replace(self.settings, gap=1e9, time_limit=seconds / 2, progress=False, log=None)
         status = Job(program, settings).run().status
         if status == "interrupted":
             self.deadline = 0

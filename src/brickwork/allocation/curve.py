@@ -29,7 +29,7 @@ def budget_curves(allocation: Allocation, settings: Settings) -> list[Curve]:
     if not ledgers:
         raise InputError("a curve needs a limit to vary")
     seconds = settings.seconds / (len(ledgers) * len(FACTORS))
-    settings = replace(settings, gap=max(settings.gap or 0, VISIBLE_GAP), time_limit=seconds, log=())
+    settings = replace(settings, gap=max(settings.gap or 0, VISIBLE_GAP), time_limit=seconds, log=None)
     curves = []
     for ledger, first in ledgers:
         best, greedy = np.full((2, len(FACTORS)), np.nan)

@@ -1,7 +1,6 @@
 """An allocation whose shards read their own files, so that no process holds the whole table."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from time import perf_counter
@@ -20,6 +19,7 @@ from brickwork.nfold.sharded.engine import ShardedEngine, Solution
 from brickwork.nfold.sharded.outline import Outline
 from brickwork.nfold.sharded.shard import BrickShard
 from brickwork.parallel.cluster.host import Cluster
+from brickwork.search.log import Log
 from brickwork.search.settings import Settings
 from brickwork.search.state import Stalled
 from brickwork.search.supervision import new_search, supervise
@@ -44,15 +44,17 @@ def allocate_on_cluster(partitions: Partitions, request: Request, settings: Sett
         )
         cluster.check = run.search.check
         engine = ShardedEngine(shards, outline, run.search, run.offer)
-        unfinished = supervise(partial(_search, engine), run.search, settings.progress)
+        unfinished = supervise(partial(_search, engine, run.search.log), run.search, settings.progress)
     result = run.result(unfinished)
     run.search.log.outcome(result)
     return result
 
 
-def _search(engine: ShardedEngine) -> None:
-    with suppress(Stalled):  # nobody has the whole program to go on with, so the gap stays
+def _search(engine: ShardedEngine, log: Log) -> None:
+    try:
         engine.run(regroup=True)
+    except Stalled as stalled:  # nobody has the whole program to go on with, so the gap stays
+        log.note(f"the n-fold engine stops: {stalled}")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

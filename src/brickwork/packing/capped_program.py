@@ -23,6 +23,7 @@ MOST_ENTRIES = 10**7
 def solve_capped_program(layout: RankedShapes, hopeful: Vertices, most: int, board: Scoreboard) -> None:
     """Every choice of at most `most` shapes that beats the board's lies within `hopeful`."""
     search = board.search
+    search.phase("closing the gap that the count's price leaves")
     hopeful = hopeful[_unrefuted(layout.subset(hopeful), most, board)]
     if not len(hopeful):
         board.prove(board.value)

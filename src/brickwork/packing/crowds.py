@@ -41,6 +41,7 @@ def layout_standings(layout: RankedShapes, search: Search) -> Iterator[Standing]
         for standing in layout_standings(layout.subset(kept), search):
             yield Standing(kept[standing.chosen], standing.bound, standing.work)
     elif crowded and layout.pair_count > FEW_PAIRS:
+        search.phase("pricing crowded points, as the conflicts are too many to list")
         yield from _Crowd(layout, search).standings()
     else:
         yield from graph_standings(layout.graph(search.workers), search)

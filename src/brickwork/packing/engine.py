@@ -23,6 +23,7 @@ def solve_packing(shapes: Shapes, search: Search) -> None:
     if not len(rows) or shapes.max_count == 0:
         search.raise_bound(0)
         return
+    search.phase("a first choice, by a sweep")
     rows = rows[_tile_order(shapes.boxes[rows])]
     board = Scoreboard(search, rows)
     worthwhile = Shapes(shapes.boxes[rows], shapes.weight[rows], shapes.group[rows], None, shapes.touching)
@@ -33,6 +34,7 @@ def solve_packing(shapes: Shapes, search: Search) -> None:
     layout = RankedShapes(worthwhile.ranks(), group, board.weight)
     board.prove(layout.group_bound())
     if shapes.max_count is not None and shapes.max_count < len(layout):
+        search.phase("pricing the limit on the count")
         solve_capped(layout, shapes.max_count, board)
         return
     for standing in layout_standings(layout, search):

@@ -86,6 +86,7 @@ def graph_standings(graph: Graph, search: Search, start: Vertices = NOTHING) -> 
     """Ever better standings. They end when every component is proved, to within the asked gap."""
     best, total = graph.merged(graph.greedy(), start), int(graph.weight.sum())
     yield Standing(best, total)
+    search.phase("reducing the conflict graph")
     with ThreadPoolExecutor(search.workers.threads) as pool:
         if len(graph.neighbours) > DENSE_DEGREE * len(graph):
             # A single thread anneals first, as that is what a short time limit needs.
@@ -111,6 +112,7 @@ def _rounds(parts: list[Part], pool: ThreadPoolExecutor, search: Search) -> Iter
     yield spent
     while parts := [part for part in parts if not part.proof.finished]:
         search.check()
+        search.phase("proving and improving the components")
         # Half of the work is shared evenly, and half goes where the gap is.
         gaps = np.array([part.proof.bound - part.proof.value for part in parts], float)
         shares = (gaps / gaps.sum() + 1 / len(gaps)) / 2

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import RLock
 from time import perf_counter
 from typing import TextIO
@@ -19,6 +19,8 @@ LOGGER.addHandler(logging.NullHandler())
 # Better solutions and bounds are gathered for this long, and counts of work for longer.
 STANDING_SECONDS = 0.4
 COUNTS_SECONDS = 2.0
+# A solution or bound that is this much older than its line states its own time.
+LATE_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,14 @@ class Claim:
 class Log:
     """Values are shown times `scale`. `watched` gives the best solution and the best bound."""
 
-    def __init__(self, streams: Sequence[TextIO] = (), began: float = 0.0, scale: float = 1.0) -> None:
-        self.wanted = bool(began) and (bool(streams) or LOGGER.isEnabledFor(logging.INFO))
-        self.streams, self.began, self.scale = streams, began, scale
+    def __init__(
+        self, streams: Sequence[TextIO] | None = None, began: float = 0.0, scale: float = 1.0
+    ) -> None:
+        """Lines go to the logger and to `streams`. If that is None, they go nowhere."""
+        self.wanted = streams is not None and (bool(streams) or LOGGER.isEnabledFor(logging.INFO))
+        self.streams, self.began, self.scale = streams or (), began, scale
         self.watched: Callable[[], tuple[Claim, Claim]] | None = None
-        self._shown = math.inf, -math.inf
+        self._shown: dict[str, str] = {}
         self._standing_due = self._last_time = -math.inf
         self._counts_due = began + COUNTS_SECONDS
         self._phases: set[str] = set()
@@ -47,7 +52,8 @@ class Log:
         """Something that happens once."""
         if self.wanted:
             with self._lock:
-                self.tick()
+                if self._last_time > -math.inf:  # the model's size comes first
+                    self.tick()
                 self._write(text, perf_counter())
 
     def phase(self, text: str) -> None:
@@ -73,11 +79,16 @@ class Log:
     def outcome(self, outcome: Outcome) -> None:
         """The last line. Work that is still winding down writes no more."""
         if self.wanted:
-            self._standing_due = -math.inf
+            self.flush()
             self.note(
                 ", ".join(f"{name} {text}" for name, text in outcome_lines(outcome) if name != "seconds")
             )
             self.wanted = False
+
+    def flush(self) -> None:
+        """Show what has improved, at once."""
+        self._standing_due = -math.inf
+        self.tick()
 
     def tick(self) -> None:
         """Show what has improved, unless that was done a moment ago."""
@@ -85,18 +96,30 @@ class Log:
             return
         with self._lock:
             solution, bound = self.watched()
-            values = solution.value, min(bound.value, solution.value)
-            news = [
-                (claim.time, f"{noun} {self.scale * value + 0.0:.10g} by {claim.method or 'the start'}")
-                for noun, claim, value, shown in zip(
-                    ("solution", "bound"), (solution, bound), values, self._shown, strict=True
-                )
-                if value != shown and math.isfinite(value)
+            bound = replace(bound, value=min(bound.value, solution.value))
+            news = {
+                noun: claim
+                for noun, claim in (("solution", solution), ("bound", bound))
+                if math.isfinite(claim.value) and self._digits(claim) != self._shown.get(noun)
+            }
+            if not news:
+                return
+            self._shown |= {noun: self._digits(claim) for noun, claim in news.items()}
+            self._standing_due = perf_counter() + STANDING_SECONDS
+            time = max(self._last_time, *(claim.time for claim in news.values()))
+            parts = [
+                f"{noun} {self._digits(claim)} {self._origin(claim, time)}" for noun, claim in news.items()
             ]
-            if news:
-                self._shown, self._standing_due = values, perf_counter() + STANDING_SECONDS
-                gap = [f"gap {100 * relative_gap(*values):.3g}%"] * math.isfinite(values[0] - values[1])
-                self._write(", ".join([*(text for _, text in news), *gap]), max(time for time, _ in news))
+            if math.isfinite(solution.value - bound.value):
+                parts.append(f"gap {100 * relative_gap(solution.value, bound.value):.3g}%")
+            self._write(", ".join(parts), time)
+
+    def _digits(self, claim: Claim) -> str:
+        return f"{self.scale * claim.value + 0.0:.10g}"
+
+    def _origin(self, claim: Claim, line_time: float) -> str:
+        late = self.began <= claim.time <= line_time - LATE_SECONDS
+        return f"by {claim.method or 'the start'}" + f" at {claim.time - self.began:.2f} s" * late
 
     def _write(self, text: str, time: float) -> None:
         self._last_time = max(self._last_time, time, self.began)

@@ -39,6 +39,8 @@ class Pacing:
             self._take_turns()
         else:
             rival.paused = self._rival_is_lost()
+            if rival.paused:
+                self.rival.log.phase("HiGHS rests whenever it is far behind")
             engine.threads = self.threads if rival.paused and rival.resting else self.threads - 1
 
     def _take_turns(self) -> None:

@@ -29,7 +29,7 @@ class Settings:
     duals: bool = False
     explain: bool = False
     progress: bool = False
-    log: Sequence[TextIO] = ()  # beside the logger
+    log: Sequence[TextIO] | None = ()  # beside the logger; None silences that too, for auxiliary solves
     client: Any = None  # of a Dask cluster
     node_limit: int | None = None
     presolve: bool = True
