@@ -1,6 +1,5 @@
 """Which engine takes a structure, and how it is run: here, or on a cluster."""
 
-from contextlib import suppress
 from functools import partial
 
 from brickwork.four_block.engine import solve_four_block
@@ -48,8 +47,10 @@ def _run_on_cluster(found: Decomposition | ScenarioTree, settings: Settings, sea
         if isinstance(found, ScenarioTree):
             solve_stochastic(found, search, host)
             return
-        with suppress(Stalled):
+        try:
             solve_in_shards(found, search, host)
+        except Stalled as stalled:
+            search.log.note(f"the shards stop: {stalled}")
     if not search.done:  # what the shards leave, the engine may still do on the whole program
         search.check()
         solve_nfold(found, search)

@@ -4,7 +4,9 @@ import sys
 
 from tests.differential import branching, columns, mixed, packings, programs, raced
 
-KINDS = {kind.__name__.rpartition(".")[2]: kind for kind in (programs, mixed, branching, columns, raced, packings)}
+KINDS = {
+    kind.__name__.rpartition(".")[2]: kind for kind in (programs, mixed, branching, columns, raced, packings)
+}
 
 
 def main(kind, first, count):

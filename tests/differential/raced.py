@@ -28,6 +28,10 @@ def fault(seed):
     claimed = {"optimal": value, "infeasible": math.inf, "unbounded": -math.inf}.get(result.status, optimum)
     if result.x is not None and not check(stated, result.x, result.objective).accepted:
         return f"the solution fails its check, with {options}"
-    if bound > optimum + slack or value < optimum - slack or not optimum - slack <= claimed <= optimum + slack:
+    if (
+        bound > optimum + slack
+        or value < optimum - slack
+        or not optimum - slack <= claimed <= optimum + slack
+    ):
         return f"{result.status}, {bound} to {value}, not {optimum}, with {options}"
     return None

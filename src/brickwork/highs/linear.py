@@ -69,10 +69,6 @@ class LinearProgram:
         if self._highs.getNumRow() != self.rows:
             raise Stalled("a row has entries too large for a linear program of the engine")
 
-    def delete_rows(self, rows: Ints) -> None:
-        self._highs.deleteRows(len(rows), rows.astype(np.int32))
-        self.rows -= len(rows)
-
     def delete_columns(self, columns: Ints) -> None:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
         self.columns, self.solved = self.columns - len(columns), False
@@ -118,9 +114,3 @@ class LinearProgram:
     @property
     def reduced_costs(self) -> Floats:
         return np.array(self._solution.col_dual, float)
-
-    @property
-    def farkas_prices(self) -> Floats | None:
-        """After `INFEASIBLE`: multipliers of the rows that should prove it."""
-        _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
-        return np.array(ray, float) if found else None

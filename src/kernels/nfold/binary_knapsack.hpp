@@ -46,7 +46,7 @@ public:
         auto units = [&](const Item& item) {
             return size_t(item.weight / unit * (unit == 1 ? 1 : 1 - 1e-12));
         };
-        const size_t size = size_t(room / unit + 0.5) + 1;
+        const size_t size = size_t(std::lround(room / unit)) + 1;
         table_.resize(std::max(table_.size(), (saving + 3) * size)), std::fill_n(table_.begin(), size, 0);
         for (i64 k = 0; k < saving; ++k)
             extend(&table_[k * size], &table_[(k + 1) * size], size, units(items[k]), items[k].cost);

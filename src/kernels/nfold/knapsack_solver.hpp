@@ -70,9 +70,11 @@ private:
         lists.clear(), pieces_.clear();
         // Pieces of 1, 2, 4, ... and a remainder add up to every value of a range.
         auto add_range = [&](i32 j, double range, double sign) {
-            for (double size = 1; range > 0; range -= size, size *= 2)
-                size = std::min(size, range),
+            for (int power = 0; range > 0; ++power) {
+                const double size = std::min(std::ldexp(1.0, power), range);
                 lists.add_item(sign * size * weight[j], sign * size * cost[j], piece(j, sign * size));
+                range -= size;
+            }
         };
         for (int j = 0; j < form.columns; ++j)
             if (cost[j] < 0 && weight[j] > 0 && !form.in_choice[j] && (weight[j] <= room || !form.plain))

@@ -21,7 +21,7 @@ public:
     std::vector<double> reduced;  // of each set
     std::vector<double> change;   // of each set, row by row
 
-    // When the list grows past `most`, the dearest sets go; or, given `centre`, those farthest from it.
+    // When the list grows past `most`, the costliest sets go; or, given `centre`, those farthest from it.
     MoveSets(const Moves& moves, double allowance, size_t most, const double* centre, const double* weight, double dominance_price)
         : allowance(allowance), reduced{0}, change(moves.rows, 0), moves_(moves), rows_(moves.rows), most_(most),
           centre_(centre), weight_(weight), dominance_price_(dominance_price), last_{-1} {

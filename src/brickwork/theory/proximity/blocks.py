@@ -275,8 +275,8 @@ class LinkedBlock:
             rows = [_on(columns, entries) for entries in (*(row.entries for row in own), *above)]
             cost, minimum = [priced.cost[j] for j in columns], priced.minima[index]
             middle, box = tuple(centre[j] for j in columns), [self._box[j] for j in columns]
-            dearest = None if allowance is None else minimum + allowance
-            points = yield from solver.options(Request(cost, dearest, middle, box, rows, window))
+            costliest = None if allowance is None else minimum + allowance
+            points = yield from solver.options(Request(cost, costliest, middle, box, rows, window))
             entries = []
             for x in points:
                 heed_limit()
