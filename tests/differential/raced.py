@@ -1,4 +1,4 @@
-"""`solve` as users call it, against HiGHS: raced or not, on one thread or two, and stopped at random times."""
+"""`solve` as users call it, against HiGHS: raced or not, on one thread or two, stopped at random times."""
 
 import math
 

@@ -183,7 +183,7 @@ def test_every_way_to_name_a_model(saved):
             PRODUCT,
             "DISCRETE  ADD",
             "NORMAL",
-            "sto:2: 'INDEP' has the distribution 'NORMAL', but only DISCRETE",
+            "sto:2: 'INDEP' has the distribution 'NORMAL', which is continuous",
         ),
         (PRODUCT, "0.75", "0.5", "sto:7: the probabilities of this distribution sum to 0.75"),
         (PRODUCT, "T2", "T1", "sto:4: the first period cannot be random"),

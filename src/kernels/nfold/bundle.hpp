@@ -126,6 +126,7 @@ private:
         kept.share += gone.share, kept.cost += part * (gone.cost - kept.cost);
         for (size_t i = 0; i < mean_.size(); ++i) kept.usage[i] += part * (gone.usage[i] - kept.usage[i]);
         std::vector<std::pair<i32, double>> both;
+        both.reserve(kept.columns.size() + gone.columns.size());
         for (const auto& [j, value] : kept.columns) both.emplace_back(j, (1 - part) * value);
         for (const auto& [j, value] : gone.columns) both.emplace_back(j, part * value);
         std::ranges::sort(both), kept.columns.clear();

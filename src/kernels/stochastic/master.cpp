@@ -209,7 +209,7 @@ KERNEL(module) {
              "starts"_a, "indices"_a, "entries"_a, "row_lower"_a, "row_upper"_a, "cost"_a, "groups"_a,
              "tolerances"_a)
         .def_rw("scale", &CutMaster::scale,
-                "The unit of cost. It may change only before an optimality cut is added.")
+                "The unit of cost. Once there are optimality cuts, call `restore` after a change.")
         .def("add", &CutMaster::add, "group"_a, "constant"_a, "starts"_a, "indices"_a, "entries"_a,
              "most_entries"_a, "Put cuts into the pool, after trimming it.")
         .def("solve", &CutMaster::solve, "lower"_a, "upper"_a, "worth"_a, "cutoff"_a, "idle_solves"_a,
