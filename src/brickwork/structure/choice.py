@@ -17,6 +17,8 @@ from brickwork.structure.scenarios import detect_periods, detect_scenarios
 FEW_LINKING_ROWS = 10
 # In rows. A subtree this large, with a fifth of the program, is often many blocks that rows or periods tie.
 LARGE_SCENARIO = 2_000
+# So many continuous linking columns are often the stocks of all periods, or the terms of a row across blocks.
+WIDE_FIRST_STAGE = 200
 # A column that turns up so often among these many entries suggests looking for scenarios first.
 SAMPLE, LONG_IN_SAMPLE = 5_000, 20
 
@@ -59,7 +61,7 @@ def _readings(
         return [*by_rows]
     scenarios = scenarios if early else tree or detect_scenarios(program)
     found: list[Decomposition | ScenarioTree | None] = [first, scenarios]
-    if not tree and (not scenarios or _lopsided(scenarios)):
+    if not tree and (not scenarios or _lopsided(scenarios) or _wide(program, scenarios)):
         found += [detect_periods(program), detect_four_block(program)]
     return [*sorted(filter(None, found), key=partial(_border, program)), *by_rows[1:]]
 
@@ -81,6 +83,10 @@ def _lopsided(tree: ScenarioTree) -> bool:
     """Whether one subtree is too large to be solved again and again."""
     largest = np.bincount(tree.top[tree.row_node], minlength=2)[1:].max()
     return bool(largest > max(LARGE_SCENARIO, len(tree.row_node) / 5))
+
+
+def _wide(program: Program, tree: ScenarioTree) -> bool:
+    return bool(np.count_nonzero(~program.integer[tree.column_node == 0]) > WIDE_FIRST_STAGE)
 
 
 def _has_long_columns(program: Program, linking_rows: float) -> bool:
