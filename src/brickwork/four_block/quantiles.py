@@ -30,8 +30,12 @@ class Quantiles:
 
     @classmethod
     def of(cls, source: Program, found: Decomposition) -> Self | None:
-        """None unless that halves the rows."""
-        budget, weight, room = _budgets(source, found)
+        """None unless that halves the rows. Either side of an equation may be the budget."""
+        return cls._of_side(source, found, 1.0) or cls._of_side(source, found, -1.0)
+
+    @classmethod
+    def _of_side(cls, source: Program, found: Decomposition, side: float) -> Self | None:
+        budget, weight, room = _budgets(source, found, side)
         rows, sign, switch, entry, tenders = _switched_rows(source, found, budget >= 0)
         limit = np.where(sign > 0, source.row_lower[rows], -source.row_upper[rows])
         # What a row needs when its scenario spares the budget, and when it does not.
@@ -91,11 +95,15 @@ class Quantiles:
         return np.append(x, np.asarray(self.tenders @ x) < self.levels - FEASIBILITY - ROW_SLACK)
 
 
-def _budgets(program: Program, found: Decomposition) -> tuple[Ints, Floats, Floats]:
-    """For each binary of a block, a linking row `<=` that holds it, or -1, and its entry. Each row's room."""
+def _budgets(program: Program, found: Decomposition, side: float) -> tuple[Ints, Floats, Floats]:
+    """For each binary of a block, a linking row `<=` that holds it, or -1, and its entry. Each row's room.
+
+    A row with two limits is multiplied by `side`.
+    """
     rows = found.linking_rows
     rows = rows[np.isfinite(program.row_upper[rows]) | np.isfinite(program.row_lower[rows])]
-    sign = np.where(np.isfinite(program.row_upper[rows]), 1.0, -1.0)
+    preferred = program.row_upper if side > 0 else program.row_lower
+    sign = np.where(np.isfinite(preferred[rows]), side, -side)
     part = program.matrix[rows]
     row, column = owners(part.indptr), part.indices
     entry = sign[row] * part.data
