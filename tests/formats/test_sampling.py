@@ -134,3 +134,11 @@ def test_what_cannot_be_sampled_is_refused(written, sections, sample, message):
 def test_only_smps_has_a_distribution():
     with pytest.raises(InputError, match="only an SMPS model"):
         brickwork.read("examples/offers.lp", sample=5)
+
+
+def test_a_first_stage_that_suits_every_outcome_is_not_called_infeasible(written):
+    core = CORE.replace(" L demand", " G demand").replace("cost -5", "cost 1")
+    path = written("INDEP DISCRETE\n rhs demand 1 later 0.5\n rhs demand 3.3333333 later 0.5", core)
+    estimate = brickwork.solve(brickwork.read(path, sample=50), method="blocks").estimate
+    assert estimate.infeasible == 0
+    assert estimate.objective == pytest.approx(2 * 10 / 3 + (1 + 10 / 3) / 2, abs=0.1)

@@ -8,7 +8,9 @@ from scipy.special import stdtrit
 from brickwork.model.arrays import Floats
 from brickwork.model.derived import is_plain, minimizing, relaxed
 from brickwork.model.estimate import Estimate
+from brickwork.model.program import Program
 from brickwork.model.stochastic import StochasticProgram
+from brickwork.model.tolerances import FEASIBILITY
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.staging import arrange
 from brickwork.stochastic.subproblems.evaluation import Evaluation
@@ -23,6 +25,17 @@ def estimate(fresh: StochasticProgram, first_stage: Floats, relax: bool, search:
     program = minimizing(relaxed(fresh.extensive_form) if relax else fresh.extensive_form)
     if not is_plain(program):
         raise Stalled("the scenarios have semicontinuous columns")
+    found = _estimate(fresh, program, first_stage, search)
+    if not found.infeasible:
+        return found
+    # The first stage may itself miss the rows of its own sample, by as much as the checker allows.
+    wider = program._with(
+        row_lower=program.row_lower - FEASIBILITY, row_upper=program.row_upper + FEASIBILITY
+    )
+    return _estimate(fresh, wider, first_stage, search)
+
+
+def _estimate(fresh: StochasticProgram, program: Program, first_stage: Floats, search: Search) -> Estimate:
     staged = arrange(program, fresh.tree)[0].split(1)[0]
     blocks, weight = Subproblems(staged, search.workers), fresh.probability[fresh.parent == 0]
     if not (infeasible := int(np.count_nonzero((bounds := blocks.bounds_at(first_stage)) == math.inf))):
