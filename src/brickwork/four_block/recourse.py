@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from brickwork.model.arrays import Floats
 from brickwork.model.checker import check
 from brickwork.model.fixed_columns import FixedColumns
 from brickwork.model.program import Program
+from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.nfold.engine import solve_nfold
 from brickwork.search.state import Search, Stalled
 from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.benders.recourse import key_of
+from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.structure.detection import Decomposition, detect
 
 
@@ -23,7 +26,7 @@ class PricedRecourse(Oracle):
     """Of a point, only the linking columns count, not the shares."""
 
     def __init__(self, program: Program, found: Decomposition, search: Search) -> None:
-        self.shares = shares = Shares.of(program, found)
+        self.shares = shares = Shares.of(*_tightened(program, found))
         super().__init__(shares.staged, shares.groups, search)
         self.found, self.columns = found, shares.linking_columns
         self.linked = self.decisions = np.arange(len(self.first.cost)) < len(self.columns)
@@ -71,6 +74,15 @@ class PricedRecourse(Oracle):
             self.add(priced.cuts)
             self._last, self.passes = (key_of(values), priced), self.prices.passes
         return self._last[1]
+
+
+def _tightened(program: Program, found: Decomposition) -> tuple[Program, Decomposition]:
+    """Implied bounds follow the program's own rows, each in the block of its column."""
+    parent = np.append(-1, np.zeros(found.blocks, np.int64))
+    tree = ScenarioTree(parent, found.column_blocks + 1, np.maximum(found.row_blocks + 1, 0))
+    program, tree = with_implied_bounds(program, tree)
+    added = tree.row_node[len(found.row_blocks) :] - 1
+    return program, replace(found, row_blocks=np.append(found.row_blocks, added))
 
 
 class _SearchAtPoint(Search):

@@ -12,6 +12,7 @@ from brickwork.model.arrays import Flags, Floats, Ints
 from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.model.segments import owners
+from brickwork.model.tolerances import ROUNDING
 from brickwork.stochastic.presolve.bounds import useful_range
 
 # A new row must cut off this share of what the old one allows.
@@ -31,7 +32,7 @@ def with_implied_bounds(program: Program, tree: ScenarioTree) -> tuple[Program, 
     column, ratio, switch = column[~passed], (ratio * most[switch])[~passed], opener[switch[~passed]]
     if not (whole := program.integer[switch]).any():
         return program, tree
-    enough = np.where(program.cost >= 0, np.minimum(program.upper, useful_range(program)[0]), program.upper)
+    enough = np.minimum(_ceilings(program), np.where(program.cost >= 0, useful_range(program)[0], np.inf))
     gains = whole & (enough[column] < (1 - LEAST_GAIN) * ratio)
     column, switch, count = column[gains], switch[gains], int(gains.sum())
     entries = np.append(np.ones(count), -enough[column])
@@ -46,6 +47,22 @@ def with_implied_bounds(program: Program, tree: ScenarioTree) -> tuple[Program, 
         *(program.lower, program.upper, program.integer),
     )
     return tighter, replace(tree, row_node=np.append(tree.row_node, tree.column_node[column]))
+
+
+def _ceilings(program: Program) -> Floats:
+    """Upper bounds that single rows imply, such as `sell <= demand` from `sum(sell) <= demand`."""
+    upper = program.upper.copy()
+    for sign, limit in ((1.0, program.row_upper), (-1.0, -program.row_lower)):
+        rows = np.flatnonzero(np.isfinite(limit))
+        part = program.matrix[rows]
+        row, entry, column = owners(part.indptr), sign * part.data, part.indices
+        terms = entry * np.where(entry > 0, program.lower[column], program.upper[column])
+        room = limit[rows] - np.bincount(row, terms, len(rows))
+        room += ROUNDING * np.bincount(row, np.abs(terms), len(rows))
+        chosen = (entry > 0) & np.isfinite(room[row])
+        row, entry, column = row[chosen], entry[chosen], column[chosen]
+        np.minimum.at(upper, column, program.lower[column] + np.maximum(room[row], 0) / entry)
+    return upper
 
 
 def _limited(program: Program, first: Flags) -> tuple[Ints, Ints, Floats]:
