@@ -34,7 +34,12 @@ def with_implied_bounds(program: Program, tree: ScenarioTree) -> tuple[Program, 
         return program, tree
     enough = np.minimum(_ceilings(program), np.where(program.cost >= 0, useful_range(program)[0], np.inf))
     gains = whole & (enough[column] < (1 - LEAST_GAIN) * ratio)
+    # The model may have such a row already.
+    pair = column.astype(np.int64) * len(first) + switch
+    gains[gains] = ~np.isin(pair[gains], pair[~gains])
     column, switch, count = column[gains], switch[gains], int(gains.sum())
+    if not count:
+        return program, tree
     entries = np.append(np.ones(count), -enough[column])
     rows = sparse.csr_array(
         (entries, (np.tile(np.arange(count), 2), np.append(column, switch))), (count, len(first))
