@@ -18,6 +18,8 @@ from brickwork.stochastic.staging import StagedProgram
 MOST_NUMBERS = 20_000_000
 # The search halves ranges of tenders, which is hopeless with more.
 MOST_TENDERS = 40
+# Each point that is kept is compared with all that are left. So many comparisons take about a second.
+MOST_COMPARISONS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,9 @@ class Choices:
         offset = np.full(tender.shape, np.inf)
         tender[slots], offset[slots] = kind, limit[coupling]
         cost, need = (values * data[0][owner]).sum(axis=1), activity[:, : tender.shape[1]] - offset[owner]
-        kept, place = _undominated(owner, cost, need)
+        if (undominated := _undominated(owner, cost, need, recourse)) is None:
+            return None
+        kept, place = undominated
         size = (shape[0], int(place.max(initial=0)) + 1)
         if np.prod(size) * max(shape[1:]) > MOST_NUMBERS:
             return None
@@ -127,10 +131,14 @@ def _points(
     return owner, values, activity
 
 
-def _undominated(owner: Ints, cost: Floats, need: Floats) -> tuple[Ints, Ints]:
+def _undominated(owner: Ints, cost: Floats, need: Floats, recourse: Recourse) -> tuple[Ints, Ints] | None:
     """The points that no cheaper one makes needless, and their places by cost within their parts."""
     left, kept = np.lexsort((cost, owner)), [np.zeros(0, np.int64)]
+    compared = 0
     while len(left):
+        recourse.search.check()
+        if (compared := compared + len(left)) > MOST_COMPARISONS:
+            return None
         first = heads(owner[left])
         kept.append(left[first])
         left = left[(need[left] < need[kept[-1]][np.cumsum(first) - 1]).any(axis=1)]
