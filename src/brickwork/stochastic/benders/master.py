@@ -22,6 +22,8 @@ OPTIMAL, INFEASIBLE, UNBOUNDED, CUT_OFF, FAILED = range(5)
 # Costs are scaled so that a group's is about this. The simplex method's absolute tolerance is then far
 # inside the smallest gap, and still far above rounding errors.
 SCALED_COST = 1e3
+# A master that is stuck is scaled again if a group's cost has fallen this many times below that.
+COARSE = 100
 # Stands in for a missing bound once the master has been unbounded, and grows as needed. Beyond the last, the
 # program itself may be unbounded.
 FIRST_STAND_IN = 1e2
@@ -123,6 +125,16 @@ class BendersMaster:
         self.radius *= 10
         if self.radius > LAST_STAND_IN:
             raise MaybeUnbounded("the first stage may be unbounded")
+
+    def refine(self) -> bool:
+        """Take a smaller unit of cost, if a penalty made the first cuts huge. Tell whether that was so."""
+        share = abs(self._estimate - self.first.offset) / self.recourse.groups
+        size = float(np.abs(self.first.cost).max(initial=share))
+        if not (self._scaled and 0 < COARSE * size < SCALED_COST * self.kernel.scale):
+            return False
+        self.kernel.scale = 2.0 ** round(math.log2(size / SCALED_COST))
+        self.kernel.restore(self.kernel.basis(), keep=True)  # so that its rows are built again
+        return True
 
     def _with_stand_ins(self, box: Box) -> tuple[Floats, Floats]:
         if math.isinf(self.radius):

@@ -6,7 +6,8 @@ import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
 from brickwork.stochastic.benders.master import FRACTIONAL, BendersMaster
-from brickwork.stochastic.benders.stabilisation import TrustRegion, solve_relaxation
+from brickwork.stochastic.benders.recourse import Recourse
+from brickwork.stochastic.benders.stabilisation import TrustRegion, points_inside, solve_relaxation
 from brickwork.stochastic.box import Box
 
 # Where integers are still to come, the relaxation is needed only this closely.
@@ -27,12 +28,26 @@ def try_roundings(whole: Box, master: BendersMaster, point: Floats, gap: float =
     integer, known = recourse.first.integer, recourse.search.best
     for near in (keeping_sum(point, integer), np.ceil(point - FRACTIONAL), np.floor(point + FRACTIONAL)):
         trial: Floats | None = np.where(integer, near, point)
+        fixed = whole
         if integer.any() and not integer[recourse.decisions].all():
             near = np.clip(near, whole.lower, whole.upper)
             fixed = Box(np.where(integer, near, whole.lower), np.where(integer, near, whole.upper))
             solve_relaxation(fixed, master, gap, -math.inf, trust := TrustRegion())
             trial = trust.centre
         if trial is not None:
-            recourse.evaluate(trial, thorough=not recourse.keeps_cuts)
+            value = recourse.evaluate(trial, thorough=not recourse.keeps_cuts)
+            if isinstance(recourse, Recourse) and not recourse.integer and not integer.all():
+                _mend(trial, value, fixed, recourse)
         if recourse.search.best < known or not integer.any():
+            break
+
+
+def _mend(point: Floats, value: float, box: Box, recourse: Recourse) -> None:
+    """Among large numbers, a point may miss a row by too little to be refuted. Its cuts are then too low."""
+    search = recourse.search
+    relaxed = math.inf if search.done else recourse.relax(point)
+    if relaxed >= search.target or value <= relaxed + search.tolerance(relaxed):
+        return
+    for inside in points_inside(point, box, recourse):
+        if recourse.visit(inside) >= search.target:
             break

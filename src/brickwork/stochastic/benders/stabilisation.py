@@ -1,13 +1,16 @@
 """Minimises the relaxation over a box by Benders cuts, in a trust region (Linderoth and Wright 2003)."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
 from brickwork.search.rays import MaybeUnbounded
 from brickwork.stochastic.benders.master import LAST_STAND_IN, BendersMaster
+from brickwork.stochastic.benders.oracle import Oracle
 from brickwork.stochastic.box import Box
 
 # Radii are relative to the size of the centre's columns.
@@ -20,6 +23,8 @@ PASSES_PER_COLUMN = 50
 BOUND_SPACING = 1.5
 # A region that promises less than this share of the allowed gap is widened, so that its cuts prove the bound.
 LEAST_PROMISE = 0.3
+# Shares of the way from a point that is infeasible by rounding errors to one that is well inside.
+STEPS_INSIDE = (1e-12, 1e-9, 1e-6, 1e-3, 0.5)
 
 
 @dataclass
@@ -61,7 +66,7 @@ def solve_relaxation(
     `elsewhere` bounds all solutions outside the box. Only this `share` of the gap is used up.
     """
     recourse, search = master.recourse, master.recourse.search
-    bound, trial, bound_due = box.bound, None, 1.0
+    bound, trial, bound_due, refused = box.bound, None, 1.0, False
     endless = np.isinf(box.upper - box.lower)
     if trust.centre is not None and trust.value == math.inf:
         trust.value = recourse.visit(trust.centre)
@@ -88,14 +93,35 @@ def solve_relaxation(
                 master.widen()
             trial = None
         elif repeated:
-            break
+            if not (refused and _step_inside(found.point, box, recourse, trust)) and not master.refine():
+                break
         elif np.abs(found.point[endless]).max(initial=0) > LAST_STAND_IN:
             raise MaybeUnbounded("the first stage may be unbounded")
         else:
-            trust.learn(trial := found.point, recourse.visit(trial), found.estimate, found.confined)
+            refused = (value := recourse.visit(trial := found.point)) == math.inf
+            trust.learn(trial, value, found.estimate, found.confined)
             if trust.centre is None and count == 0:
                 # Cuts from infeasible points are shallow, so the search had better start inside.
                 inside = recourse.generous(trial, box)
                 if (value := recourse.visit(inside)) < math.inf:
                     trust.centre, trust.value = inside, math.inf if recourse.breaks_rows(inside) else value
     return bound
+
+
+def points_inside(point: Floats, box: Box, recourse: Oracle, *others: Floats) -> Iterator[Floats]:
+    """Ever further from `point`, towards what suits the scenarios and towards some `others`."""
+    reach = np.abs(point).max(initial=0)
+    near = Box(np.maximum(box.lower, point - reach), np.minimum(box.upper, point + reach))
+    for step, end in product(STEPS_INSIDE, (recourse.generous(point, near), *others)):
+        if (end != point).any() and not recourse.breaks_rows(inside := point + step * (end - point)):
+            yield inside
+
+
+def _step_inside(point: Floats, box: Box, recourse: Oracle, trust: TrustRegion) -> bool:
+    """Among large numbers, a cut may be too blunt to exclude its point. Tell whether one nearby is better."""
+    for inside in points_inside(point, box, recourse, *([] if trust.centre is None else [trust.centre])):
+        if (value := recourse.visit(inside)) < math.inf:
+            if better := value < trust.value:
+                trust.centre, trust.value = inside, value
+            return better
+    return False
