@@ -76,6 +76,21 @@ def four_block(rng):
     return linked, Decomposition("4-block", len(tree.parent) - 1, row_blocks, tree.column_node - 1)
 
 
+def limited_sites(rng):
+    """`sites` with a limit on a sum over all scenarios."""
+    program, tree = sites(rng)
+    row = rng.integers(-1, 4, len(program.cost)) * (tree.column_node > 0)
+    linked = Program(
+        program.cost,
+        np.vstack([program.matrix.toarray(), row]),
+        np.append(program.row_lower, -INF),
+        np.append(program.row_upper, rng.integers(0, 60)),
+        *(program.lower, program.upper, program.integer),
+    )
+    row_blocks = np.append(tree.row_node - 1, LINKING)
+    return linked, Decomposition("4-block", len(tree.parent) - 1, row_blocks, tree.column_node - 1)
+
+
 def chance(rng):
     """Scenarios may miss their rows within a budget. Their binaries say `missed`, or else `met`."""
     model, scenarios, slots = Builder(), rng.integers(15, 40), rng.integers(1, 4)
@@ -98,15 +113,19 @@ def chance(rng):
     return program, Decomposition("4-block", scenarios, row_blocks, tree.column_node - 1)
 
 
+def built(model):
+    arrays = model.program()
+    sides = arrays.row_lower, arrays.row_upper, arrays.lower, arrays.upper
+    return Program(arrays.cost, arrays.matrix, *sides, arrays.integer)
+
+
 def _two_stage(model, *later):
     """The first axis of each of the `later` columns runs over the scenarios."""
-    arrays, node = model.program(), np.zeros(model.width, np.int64)
+    program, node = built(model), np.zeros(model.width, np.int64)
     for columns in later:
         node[columns.T] = 1 + np.arange(len(columns))
-    sides = arrays.row_lower, arrays.row_upper, arrays.lower, arrays.upper
-    program = Program(arrays.cost, arrays.matrix, *sides, arrays.integer)
     row_node = ((program.matrix.toarray() != 0) * node).max(axis=1)
     return program, ScenarioTree(np.append(-1, np.zeros(len(later[0]), np.int64)), node, row_node)
 
 
-FAMILIES = [linear_tree, stepped_tree, capacities, sites, four_block, chance]
+FAMILIES = [linear_tree, stepped_tree, capacities, sites, four_block, chance, limited_sites]

@@ -3,13 +3,17 @@
 import numpy as np
 import pytest
 
+from benchmarks.workloads.everyday import INF, Builder, each
 from benchmarks.workloads.programs import FAMILIES
 from brickwork import Program, two_stage
+from brickwork.four_block.quantiles import Quantiles
 from brickwork.model.scenario_tree import ScenarioTree
 from brickwork.stochastic.presolve.implied_bounds import with_implied_bounds
 from brickwork.stochastic.presolve.stages import with_stages_merged
 from brickwork.structure.choice import find_structure
+from brickwork.structure.detection import LINKING, Decomposition
 from tests.engines import alone
+from tests.stochastic.families import built
 from tests.stochastic.trees import optimum
 
 
@@ -78,3 +82,37 @@ def test_the_relaxation_of_a_four_block_program_is_proved_and_priced():
     assert result.objective == pytest.approx(
         optimum(program._with(integer=program.integer & False)), rel=2e-6
     )
+
+
+def test_sales_that_earn_money_get_implied_bounds():
+    model = Builder()
+    opened, sell = model.add([5, 6]), model.add(-np.ones((30, 2)) / 30, INF, False)
+    model.rows(-INF, 0, (1, each(sell)), (-100, each(opened)))
+    model.rows(-INF, 10, (1, sell))
+    program = built(model)
+    tighter = with_implied_bounds(program, find_structure(program))[0]
+    assert optimum(tighter._with(integer=tighter.integer & False)) == pytest.approx(-5)
+
+
+def test_a_budget_may_be_an_equation_on_the_scenarios_that_are_met():
+    model, calls = Builder(), np.random.default_rng(1).integers(10, 90, (100, 1))
+    staff, met = model.add([1], 100), model.add(np.zeros(100))
+    model.rows(0, INF, (np.ones((12, 1)), staff), (-each(calls), met[:, None, None]))
+    model.rows(95, 95, (1, met))
+    program = built(model)
+    row_blocks = np.append(np.repeat(np.arange(100), 12), LINKING)
+    quantiles = Quantiles.of(program, Decomposition("4-block", 100, row_blocks, np.arange(-1, 100)))
+    assert optimum(quantiles.program) == np.sort(calls.ravel())[94]
+
+
+def test_the_levels_of_a_store_do_not_all_join_the_first_stage():
+    model, load = Builder(), np.random.default_rng(1).uniform(50, 90, 2_000)
+    plant, size = model.add([700], INF, False), model.add([10], INF, False)
+    run, charge, release, level, shed = (model.add(cost + 0 * load, INF, False) for cost in (1, 0, 0, 0, 50))
+    model.rows(load, load, (1, each(run)), (1, each(release)), (-1, each(charge)), (1, each(shed)))
+    model.rows(
+        0, 0, (1, each(level)), (-1, each(np.roll(level, 1))), (-0.9, each(charge)), (1, each(release))
+    )
+    for column, limit in ((run, plant), (level, size), (charge, size)):
+        model.rows(-INF, 0, (1, each(column)), (-1, limit))
+    assert find_structure(built(model)).summary.linking < 100

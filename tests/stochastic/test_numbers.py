@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 import brickwork
+from benchmarks.workloads.everyday import INF, Builder, each
 from brickwork._kernels import Workers
 from brickwork.model.program import Program
 from brickwork.stochastic.presolve.bounds import narrowed
 from brickwork.stochastic.presolve.loosening import loosened
+from tests.engines import alone
+from tests.stochastic.families import built
 from tests.stochastic.trees import by_engine, optimum, random_tree
 
 
@@ -61,3 +64,24 @@ def test_a_huge_bound_that_binds(reach):
     core = Program([1, -1], [[-1, 1]], row_upper=reach, upper=[1, 2e9], integer=True)
     result = brickwork.solve(brickwork.two_stage(core, 1, cost={1: np.full(32, -1.0)}), gap=0)
     assert (result.status, result.objective) == ("optimal", pytest.approx(-2e9))
+
+
+def purchases(seed, demand, penalty):
+    """Buy four goods now, and sell what each scenario leaves. Without a penalty, none may be short."""
+    rng, model, count = np.random.default_rng(seed), Builder(), 30
+    buy = model.add(rng.uniform(1, 1.2, 4), INF, False)
+    sell = model.add(rng.uniform(0, 0.1, (count, 4)) / count, INF, False)
+    short = model.add(np.full(count, penalty / count), INF if penalty else 0, False)
+    model.rows(-INF, 0, (1, each(sell)), (-each(rng.uniform(0.7, 1.5, sell.shape)), each(buy)))
+    model.rows(
+        demand * rng.uniform(1, 2, count), INF, (rng.uniform(0.9, 1, sell.shape), sell), (1, each(short))
+    )
+    return built(model)
+
+
+@pytest.mark.parametrize(("demand", "penalty"), [(1e7, 0), (1e8, 0), (1e10, 0), (100, 1e9)])
+def test_large_amounts_and_penalties(demand, penalty):
+    for seed in range(2):
+        program = purchases(seed, demand, penalty)
+        result = alone(program)
+        assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(program), rel=2e-6))
