@@ -819,7 +819,7 @@ class CutMaster:
     @property
     def scale(self) -> float:
         """
-        The unit of cost. It may change only before an optimality cut is added.
+        The unit of cost. Once there are optimality cuts, call `restore` after a change.
         """
 
     @scale.setter

@@ -32,6 +32,8 @@ def find_structure(
     """The blocks that `solve` works with: those that are stated, or else the most useful that it finds."""
     found, *others = _readings(program, row_blocks, tree)
     reason = f", because {found.reason}" if isinstance(found, Decomposition) and found.reason else ""
+    if row_blocks is not None and not (isinstance(found, Decomposition) and (found.stated or found.reason)):
+        note("the named blocks share columns, so linking columns were looked for")
     note(f"structure: {found.summary}{reason}")
     for other in others:
         if other.summary.kind != "none":

@@ -29,6 +29,8 @@ PLENTY_PER_ROW = 30
 INNER_BLOCKS_PER_ROW = 3
 # Blocks need this many columns for their integer hulls to be much tighter than their rows.
 STRONG_COLUMNS = 4
+# A reading that counting rows link goes first only with so few of them. With more, its prices come slowly.
+MOST_COUNTING_ROWS = 1_000
 # Classes of rows are tried alone and in pairs, each in one pass over the nonzeros.
 MOST_TRIES = 24
 
@@ -95,7 +97,7 @@ def readings(program: Program, matrix: "Matrix | None" = None) -> list[Decomposi
         strong = None
     found = [each for each in (weak, strong) if each]
     if weak and strong and cheapest and not cheapest.plentiful and rows.only_count(weak):
-        found.reverse()
+        found = found[::-1] if len(strong.linking_rows) <= MOST_COUNTING_ROWS else found
     return found or [_undivided(program, "no few rows can be taken out to leave many small blocks")]
 
 

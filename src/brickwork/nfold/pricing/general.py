@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from brickwork._kernels import ChainBricks
+from brickwork.highs.instance import lp_tolerances
 from brickwork.highs.referee import highs_noise
 from brickwork.highs.run import run_highs
 from brickwork.model.arrays import Floats, Ints, Matrix
@@ -154,7 +155,7 @@ class GeneralPricer:
 
     def _ray(self, brick: Program) -> Floats:
         rays = ray_program(brick)
-        direction = run_highs(rays, self.search).x
+        direction = run_highs(rays, self.search, options=lp_tolerances(LP_TOLERANCE)).x
         if direction is not None:
             steps = [Fraction(step).limit_denominator(LONGEST_PERIOD) for step in direction[brick.integer]]
             period = math.lcm(*(step.denominator for step in steps))
