@@ -21,7 +21,8 @@ import pyarrow as pa
 import pyarrow.parquet
 from distributed import Client, LocalCluster
 
-from benchmarks.workloads import programs
+from benchmarks.suites.everyday import GAP as EVERYDAY_GAP
+from benchmarks.workloads import everyday, programs
 from brickwork import Result, allocate, read, solve
 from brickwork.parallel.cluster.host import RemoteShards
 
@@ -141,36 +142,53 @@ def print_traffic(sizes: list[int], seed: int) -> None:
         print(traffic_row(customers, seed), flush=True)
 
 
-def solve_alone(path: Path) -> Result:
-    return solve(read(path), time_limit=TIME_LIMIT, threads=1)
+@dataclass(frozen=True)
+class Work:
+    """An SMPS file, or an everyday family at ten times its size. Each process makes the program anew."""
+
+    source: Path | str
+    seed: int = 1
+
+    @property
+    def name(self) -> str:
+        return self.source.stem if isinstance(self.source, Path) else f"tenfold {self.source}"
+
+    def solve(self, client: Client | None = None) -> Result:
+        if isinstance(self.source, Path):
+            program, gap = read(self.source), 0.0
+        else:
+            size = 10 * everyday.SIZES[self.source]
+            program, gap = programs.generate(self.source, size, self.seed), EVERYDAY_GAP
+        # HiGHS's side of the race would take a core from the workers.
+        return solve(program, gap=gap, time_limit=TIME_LIMIT, threads=1, method="blocks", client=client)
 
 
-def side_by_side(path: Path, copies: int) -> tuple[Result, list[Round]]:
+def side_by_side(work: Work, copies: int) -> tuple[Result, list[Round]]:
     """The slowest of some independent solves at once. Their slowdown is the machine's, and no cluster's."""
     with ProcessPoolExecutor(copies, get_context("spawn")) as pool:
-        return max(pool.map(solve_alone, [path] * copies), key=lambda result: result.seconds), []
+        return max(pool.map(Work.solve, [work] * copies), key=lambda result: result.seconds), []
 
 
-def on_workers(path: Path, workers: int) -> tuple[Result, list[Round]]:
+def on_workers(work: Work, workers: int) -> tuple[Result, list[Round]]:
     with (
         loopback_cluster(workers) as cluster,
         Client(cluster, direct_to_workers=True) as client,
         rounds_recorded() as rounds,
     ):
         client.run(load_engines)
-        return solve(read(path), time_limit=TIME_LIMIT, threads=1, client=client), rounds
+        return work.solve(client), rounds
 
 
-def print_speed_up(path: Path, repeats: int) -> None:
+def print_speed_up(work: Work, repeats: int) -> None:
     ways = {
-        "one worker": partial(on_workers, path, 1),
-        "two workers": partial(on_workers, path, 2),
-        "no cluster, one thread": partial(side_by_side, path, 1),
-        "two such solves at once": partial(side_by_side, path, 2),
+        "one worker": partial(on_workers, work, 1),
+        "two workers": partial(on_workers, work, 2),
+        "no cluster, one thread": partial(side_by_side, work, 1),
+        "two such solves at once": partial(side_by_side, work, 2),
     }
     turns = [[way() for way in ways.values()] for _ in range(repeats)]
     print(
-        f"\n| {path.stem} | Median seconds | Range | Rounds | Median bytes a round | Result |\n{'|---' * 6}|"
+        f"\n| {work.name} | Median seconds | Range | Rounds | Median bytes a round | Result |\n{'|---' * 6}|"
     )
     medians = []
     for name, runs in zip(ways, zip(*turns, strict=True), strict=True):
@@ -188,12 +206,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bricks", type=int, nargs="*", default=[10**4, 10**5, 10**6])
     parser.add_argument("--data", type=Path, help="the folder of public instances")
+    parser.add_argument("--families", nargs="*", default=["year", "grid"], choices=list(everyday.SIZES))
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--repeats", type=int, default=3, help="of the runs on scenarios")
+    parser.add_argument("--repeats", type=int, default=3, help="of the runs that compare one worker with two")
     arguments = parser.parse_args()
     print_traffic(arguments.bricks, arguments.seed)
     if arguments.data:
-        print_speed_up(arguments.data / "smps" / f"{SCENARIOS}.cor", arguments.repeats)
+        print_speed_up(Work(arguments.data / "smps" / f"{SCENARIOS}.cor"), arguments.repeats)
+    for family in arguments.families:
+        print_speed_up(Work(family, arguments.seed), arguments.repeats)
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ def settle_without_prices(pool: ColumnPool, rays_pay: bool, solve: Callable[[Sea
 
 
 def _has_improving_ray(pool: ColumnPool) -> bool:
-    """Whether the bricks' rays add up to one that no linking row bricks, checked on the program itself."""
+    """Whether the bricks' rays add up to one that no linking row blocks, checked on the program itself."""
     table, linking = pool.table, pool.linking
     steps = table.starts[table.rays] + 1
     combined = Program(table.cost[steps], table.usage[steps].T, linking.lower, linking.upper)
