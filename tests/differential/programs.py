@@ -82,6 +82,8 @@ def fault(seed):
     )
     rounding = 1e-15 * np.abs(program.cost) @ np.maximum(np.abs(program.lower), np.abs(program.upper))
     said = f"{result.status} by {result.method}, {result.objective}, bound {result.bound}, not {sign * exact}"
+    if result.status == "time_limit":
+        return f"no end: {said}"
     if result.status == "unbounded" or (result.status == "infeasible" and exact < math.inf):
         return f"wrong status: {said}"
     if result.bound is not None and sign * result.bound > exact + rounding + 1e-9:

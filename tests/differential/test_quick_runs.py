@@ -23,6 +23,7 @@ def test_mixed_programs_agree_with_the_peers():
         pytest.param(5142, id="costs near 2^46 that differ by little"),
         pytest.param(11612, id="costs near 2^32 that differ by little"),
         pytest.param(241277, id="equations near 2^47 that HiGHS takes for infeasible"),
+        pytest.param(500290, id="a bound so large that a higher cutoff does not raise it"),
     ],
 )
 def test_programs_that_mislead_floating_point(seed):

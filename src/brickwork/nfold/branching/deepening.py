@@ -21,10 +21,11 @@ def deepen(relaxation: Relaxation[State], search: Search, root: State) -> Iterat
     """Pauses after each step. Ends when the search is done, or when a node cannot be split."""
     pseudocosts, nodes = PseudoCosts(relaxation.columns), 0
     rise = FIRST_SHARE * min(search.best - search.bound, GUESSED_GAP * abs(search.bound) or 1)
-    last_work = 0.0
+    last_work, floor = 0.0, -math.inf
     for searches in count():
+        # Among huge values, rounding can swallow all that a cutoff adds to the bound.
+        hopeless = search.bound <= floor or (search.best == math.inf and searches >= BLIND_SEARCHES)
         began, floor = relaxation.work, search.bound
-        hopeless = floor == -math.inf or (search.best == math.inf and searches >= BLIND_SEARCHES)
         cutoff = math.inf if hopeless else _cutoff(search, rise)
         tree = Tree(relaxation, search, root, cutoff, pseudocosts)
         yield from _steps(tree, nodes)
