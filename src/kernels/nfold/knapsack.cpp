@@ -74,7 +74,7 @@ private:
 
     double list_open(const KnapsackForm& form, double below, size_t most, i64 effort) {
         KnapsackSearch& search = solver_.search;
-        const double complete = search.run(form, cost_.data(), lower_.data(), upper_.data(), below, most,
+        const double complete = search.run(form, cost_.data(), lower_.data(), upper_.data(), below, 0, most,
                                            true, 64 * effort, workers_);
         for (; !search.found.empty(); search.found.pop()) {
             x_ = lower_;

@@ -33,7 +33,8 @@ public:
         if (form.opening >= 0) x[form.opening] = 1;
         value = infinity;
         if (form.capacities() == 1) return by_lists(form, cost, upper, cutoff, gap, effort, x);
-        const double bound = search.run(form, cost, lower, upper, cutoff, 1, false, 64 * effort, workers_);
+        const double bound =
+            search.run(form, cost, lower, upper, cutoff, gap, 1, false, 64 * effort, workers_);
         if (search.found.empty()) return bound;
         for (i32 j : search.found.top().items) ++x[j];
         return value = search.found.top().cost, bound;

@@ -1,5 +1,6 @@
 """Which primal heuristic runs when: those that gain go on, and the others rest."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -53,7 +54,8 @@ class Heuristics:
             known = search.best
             self._eject(0.2 if enough else 1)
             self._chains_help = search.best < known or not self._mixed
-        if wanted() and pool.pricers and self._mixed and search.best - search.bound > abs(search.bound) / 100:
+        far = search.best - search.bound > abs(search.bound) / 100 if self._mixed else search.best == math.inf
+        if wanted() and pool.pricers and far:
             self.neighbourhoods.near_mixture()
 
     def improve(self, patience: int) -> None:
