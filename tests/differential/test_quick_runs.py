@@ -24,6 +24,7 @@ def test_mixed_programs_agree_with_the_peers():
         pytest.param(11612, id="costs near 2^32 that differ by little"),
         pytest.param(241277, id="equations near 2^47 that HiGHS takes for infeasible"),
         pytest.param(500290, id="a bound so large that a higher cutoff does not raise it"),
+        pytest.param(502189, id="a mixture that is rounded past a bound near 2^31"),
     ],
 )
 def test_programs_that_mislead_floating_point(seed):

@@ -48,6 +48,8 @@ def packing(rng):
     model, items, capacities = Builder(), rng.integers(3, 9), rng.choice([1, 1, 2, 3])
     demand = rng.integers(1, rng.choice([2, 4]), items)
     size = _numbers(rng, 15, 60, (capacities, items)) * rng.choice([1, 1, 10_000])
+    if rng.random() < 0.5:
+        size, demand = (each[..., np.arange(items) // 2] for each in (size, demand))
     bins, counts = int((size @ demand).max() / size.max() * 0.6) + rng.integers(1, 3), []
     for share in [1, 0.8][: rng.choice([1, 1, 2])]:
         held = model.add(np.tile(rng.integers(-1, 3, items) * (rng.random() < 0.3), (bins, 1)), demand)

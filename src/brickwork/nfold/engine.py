@@ -12,10 +12,12 @@ from brickwork.nfold.colgen.master import NoFinitePrices
 from brickwork.nfold.colgen.runaway import settle_without_prices
 from brickwork.nfold.colgen.softened import MOST_NEWTON_ROWS
 from brickwork.nfold.formulation.covering import Covering
+from brickwork.nfold.formulation.equal_rows import EqualRows
 from brickwork.nfold.formulation.formulation import Formulation
 from brickwork.nfold.formulation.implied_bounds import ImpliedBounds
 from brickwork.nfold.formulation.implied_integers import ImpliedIntegers
 from brickwork.nfold.formulation.substitution import Substitution
+from brickwork.nfold.heuristics.first_fit import offer_first_fit
 from brickwork.nfold.min_max import tries_each_value
 from brickwork.nfold.pricing import assignment
 from brickwork.nfold.pricing.assignment import Assignment, assign_pricers
@@ -71,7 +73,9 @@ def _solve_as_given(decomposition: Decomposition, search: Search) -> None:
     if _branches_on_knapsacks(formulation, search):
         return
     assigned = _assigned(formulation, decomposition, search)
-    if _needs_tree(assigned):
+    if _few_kinds(assigned):
+        offer_first_fit(assigned.formulation, search)
+    if _few_kinds(assigned) and all(pricer.lists_near_points for pricer in assigned.pricers):
         if np.isfinite(search.program.upper - search.program.lower).all():
             _branch_on_copies(assigned.formulation, decomposition, search)
             return
@@ -108,16 +112,24 @@ def _branches_on_knapsacks(formulation: Formulation, search: Search) -> bool:
     return knapsacks is not None
 
 
-def _needs_tree(assigned: Assignment) -> bool:
+def _few_kinds(assigned: Assignment) -> bool:
     """As in bin packing: copies of a few large integer bricks."""
     formulation = assigned.formulation
     few = len(formulation.identical.models) <= FEW_BRICKS_PER_ROW * len(formulation.linking)
-    listable = all(pricer.lists_near_points for pricer in assigned.pricers)
-    return bool(assigned.pricers and few and formulation.identical.mostly and listable)
+    return bool(assigned.pricers and few and formulation.identical.mostly)
 
 
 def _branch_on_copies(formulation: Formulation, decomposition: Decomposition, search: Search) -> None:
     inner = search
+    if equal := EqualRows.of(search.program, formulation.linking.rows):
+        row_blocks = np.empty(len(equal.program.row_lower), int)
+        row_blocks[equal.row_image] = decomposition.row_blocks
+        merged, inner = detect(equal.program, row_blocks), PresolvedSearch(equal, search)
+        try:
+            _branch_on_copies(Formulation.of(equal.program, merged, search.workers), merged, inner)
+        finally:
+            search.prices = equal.restored_prices(inner.prices)
+        return
     if covering := Covering.of(search.program, formulation.linking.rows):
         inner = PresolvedSearch(covering, search)
         formulation = Formulation.of(inner.program, decomposition, search.workers)

@@ -42,6 +42,8 @@ class MasterNodes:
         self._points = min(max(2 * len(linking) // blocks.kinds, 1), MOST_POINTS_A_ROUND)
         self._priced_columns = int(np.diff(self.formulation.bricks.starts) @ (blocks.copies > 0))
         self._work = 0.0
+        # Prices that were found before the tree stay.
+        self._root_bound = math.inf if search.prices else -math.inf
 
     @property
     def work(self) -> float:
@@ -81,7 +83,11 @@ class MasterNodes:
         node, settled = self._generate(subproblems, cutoff)
         if self.search.attainable(node.bound) >= cutoff:
             return None
-        solved = self._split(node) if settled else self._with_candidates(node, np.zeros(0, int), np.zeros(0))
+        solved = (
+            self._split(node, subproblems)
+            if settled
+            else self._with_candidates(node, np.zeros(0, int), np.zeros(0))
+        )
         cutoff = min(cutoff, self.search.target)
         if self.search.attainable(node.bound) >= cutoff:
             return None
@@ -121,6 +127,8 @@ class MasterNodes:
                 self._work += PRICING_WORK * self._priced_columns
                 if pricing.bound > best:
                     centre, best = prices, pricing.bound
+                    if not (node.bounds or node.limits):
+                        self._report_root(best, centre)
                 if search.attainable(best) >= cutoff:
                     return replace(node, bound=best), False
                 if added := master.add(self._entering(pricing, solved)):
@@ -141,6 +149,11 @@ class MasterNodes:
                 return replace(node, bound=max(best, node.bound)), False
             master.set_penalty(PENALTY_GROWTH * master.penalty)
         return replace(node, prices=centre, bound=max(best, node.bound)), solved and not master.pressed
+
+    def _report_root(self, bound: float, prices: Floats) -> None:
+        if bound > self._root_bound:
+            self._root_bound, self.search.prices = bound, self.formulation.linking.by_row(prices)
+            self.search.raise_bound(min(bound, self.search.target))
 
     def _rounds_alike(self, bound: float, cutoff: float, rounds: int) -> bool:
         """Whether more columns could not raise the bound to a higher value of the objective, or by much."""
@@ -165,10 +178,12 @@ class MasterNodes:
             columns += columns_in(table, points[wanted])
         return columns
 
-    def _split(self, node: Node) -> Solved[Node]:
+    def _split(self, node: Node, subproblems: Subproblems) -> Solved[Node]:
         """Offers the master's solution if it is whole."""
         master, bricks = self.master, self.formulation.bricks
-        x, support = master.mixture(), np.flatnonzero(master.amounts > LP_TOLERANCE)
+        # A huge value can be rounded past its bound, where a branch would leave the node as it is.
+        x = master.mixture().clip(subproblems.lower, subproblems.upper)
+        support = np.flatnonzero(master.amounts > LP_TOLERANCE)
         columns, amounts = [master.columns[place] for place in support], master.amounts[support]
         own = np.flatnonzero(bricks.integer & ~self.blocks.merged & (np.abs(x - np.rint(x)) > INTEGRALITY))
         merged = np.array([self.blocks.copies[each.brick] > 1 for each in columns], bool)

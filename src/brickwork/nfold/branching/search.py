@@ -69,7 +69,6 @@ def branch_and_price(
     search.raise_bound(min(root.bound if root else math.inf, search.target))
     if not root or search.done:
         return
-    search.prices = search.prices or formulation.linking.by_row(root.state.prices)
     if blocks.merged.any():
         tree = _with_listing(dive_and_backtrack(relaxation, search, root.state), relaxation, root.state)
     else:
