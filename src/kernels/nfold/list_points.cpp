@@ -25,7 +25,7 @@ public:
         patterns_ = 0, mixed_ = false, rays_.clear();
         nodes_left_ = most_points_ * (nodes_per_point + i64(order_.size()));
         estimate_at_ = nodes_left_ - nodes_before_estimate - 8 * i64(order_.size());
-        if (!descend(0)) return false;
+        if (!enumerate()) return false;
         points_.drop_dominated(mixed_);
         points_.write(out);
         for (size_t start = 0; start < rays_.size(); start += x_.size()) write_direction(&rays_[start], infinity, true, out);
@@ -36,7 +36,7 @@ private:
     static constexpr i64 nodes_per_point = 16;
     static constexpr i64 nodes_before_estimate = 2048;
     static constexpr i32 few_columns = 12, most_sorted_rows = 256;
-    static constexpr size_t deepest = 4000;  // keeps the recursion within a thread's stack
+    static constexpr size_t deepest = 4000;  // a brick with more integer columns is not worth trying
 
     // What the columns up to this one must add to a row, for the later ones to be able to complete it.
     struct Entry {
@@ -138,23 +138,28 @@ private:
         for (i32 k = entry_starts_[depth]; k < entry_starts_[depth + 1]; ++k) entries_[k].before = activity[entries_[k].row];
     }
 
-    bool descend(size_t depth) {
-        if (depth == order_.size()) return add_pattern();
-        const i32 column = order_[depth];
-        remember(depth, activity_.data());
-        bool fitted = false;
-        for (double value = brick_.lower[column]; value <= brick_.upper[column]; ++value) {
-            if (--nodes_left_ < 0 || (nodes_left_ == estimate_at_ && hopeless())) return false;
-            if (!place(depth, value, activity_.data())) {
-                if (fitted) break;  // the values that fit form an interval
-                continue;
+    // Depth first, without recursion: a wide brick would overflow a thread's stack.
+    bool enumerate() {
+        size_t depth = 0;
+        for (bool entering = true;; entering ? ++depth : --depth) {
+            if (depth == order_.size()) {
+                if (!add_pattern()) return false;
+                entering = false;
+            } else {
+                const i32 column = order_[depth];
+                const bool fitted = !entering;
+                if (entering) remember(depth, activity_.data());
+                double value = entering ? brick_.lower[column] : x_[column] + 1;
+                for (entering = false; value <= brick_.upper[column]; ++value) {
+                    if (--nodes_left_ < 0 || (nodes_left_ == estimate_at_ && hopeless())) return false;
+                    entering = place(depth, value, activity_.data());
+                    if (entering || fitted) break;  // the values that fit form an interval
+                }
+                if (entering) x_[column] = value;
+                else place(depth, 0, activity_.data());
             }
-            fitted = true;
-            x_[column] = value;
-            if (!descend(depth + 1)) return false;
+            if (!entering && depth == 0) return true;
         }
-        place(depth, 0, activity_.data());
-        return true;
     }
 
     bool add_pattern() {
