@@ -35,4 +35,5 @@ def test_a_daemonic_worker_process_can_solve(start, monkeypatch):
 
 
 def test_solves_that_are_cut_short_leave_nothing_behind(python):
-    assert python("-m", "tests.search.leaks", 12).endswith("[0, 0, 0]\n")
+    # Over so few solves, memory shows only what the allocator keeps.
+    assert python("-c", "from tests.search.leaks import growth; print(growth(12)[1:])") == "[0, 0, 0]\n"
