@@ -11,7 +11,6 @@ from brickwork.nfold.colgen.generation import start_generation
 from brickwork.nfold.colgen.master import NoFinitePrices
 from brickwork.nfold.colgen.runaway import settle_without_prices
 from brickwork.nfold.colgen.softened import MOST_NEWTON_ROWS
-from brickwork.nfold.formulation.covering import Covering
 from brickwork.nfold.formulation.equal_rows import EqualRows
 from brickwork.nfold.formulation.formulation import Formulation
 from brickwork.nfold.formulation.implied_bounds import ImpliedBounds
@@ -120,23 +119,17 @@ def _few_kinds(assigned: Assignment) -> bool:
 
 
 def _branch_on_copies(formulation: Formulation, decomposition: Decomposition, search: Search) -> None:
-    inner = search
-    if equal := EqualRows.of(search.program, formulation.linking.rows):
-        row_blocks = np.empty(len(equal.program.row_lower), int)
-        row_blocks[equal.row_image] = decomposition.row_blocks
-        merged, inner = detect(equal.program, row_blocks), PresolvedSearch(equal, search)
-        try:
-            _branch_on_copies(Formulation.of(equal.program, merged, search.workers), merged, inner)
-        finally:
-            search.prices = equal.restored_prices(inner.prices)
+    if not (equal := EqualRows.of(search.program, formulation.linking.rows)):
+        branch_and_price(formulation, search, np.zeros(len(formulation.linking)))
         return
-    if covering := Covering.of(search.program, formulation.linking.rows):
-        inner = PresolvedSearch(covering, search)
-        formulation = Formulation.of(inner.program, decomposition, search.workers)
+    row_blocks = np.empty(len(equal.program.row_lower), int)
+    row_blocks[equal.row_image] = decomposition.row_blocks
+    merged = Formulation.of(equal.program, detect(equal.program, row_blocks), search.workers)
+    inner = PresolvedSearch(equal, search)
     try:
-        branch_and_price(formulation, inner, np.zeros(len(formulation.linking)))
+        branch_and_price(merged, inner, np.zeros(len(merged.linking)))
     finally:
-        search.prices = inner.prices
+        search.prices = equal.restored_prices(inner.prices)
 
 
 def _solved_root(decomposition: Decomposition, assigned: Assignment, search: Search) -> Root | None:
