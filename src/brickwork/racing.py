@@ -11,9 +11,11 @@ from brickwork.highs.run import HighsAnswer
 from brickwork.highs.whole import TINY_COLUMNS, solve_with_highs
 from brickwork.model.arrays import Ints
 from brickwork.model.checker import check
-from brickwork.model.derived import has_crossed_bounds, is_plain
+from brickwork.model.derived import has_crossed_bounds, is_plain, without_huge_bounds
 from brickwork.model.divisibility import has_wide_integers, indivisible
+from brickwork.model.program import Program
 from brickwork.model.scenario_tree import ScenarioTree
+from brickwork.model.tolerances import HUGE_BOUND
 from brickwork.reformulation.branching import Branching
 from brickwork.search.audit import Audit
 from brickwork.search.log import Claim
@@ -90,16 +92,31 @@ class Contest:
             search.method = "divisibility"
             search.raise_bound(math.inf)
             return
-        engine, highs = None, Side("HiGHS", partial(self._run_highs, found), self.audit)
+        head_start = self._head_start() - (perf_counter() - began)
+        relaxation = without_huge_bounds(search.program, HUGE_BOUND)
+        if relaxation is not search.program and method in OWN_METHODS:
+            search.log.note("huge bounds are left out for now")
+            self._race(found, head_start, relaxation)
+            self.race.conclude()
+            if search.done or search.stopped or all(side.trusted for side in self.race.sides):
+                return
+            search.log.note("the huge bounds are put back")
+            self.race, self.highs_answer = Race(self.audit), None
+        self._race(found, head_start)
+
+    def _race(
+        self, found: Decomposition | ScenarioTree | None, head_start: float, relaxation: Program | None = None
+    ) -> None:
+        method, side = self.settings.method, partial(Side, whole=self.audit, relaxation=relaxation)
+        engine, highs = None, side("HiGHS", partial(self._run_highs, found))
         if method not in OWN_METHODS:
             from brickwork.theory.methods import solve_as_published
 
-            engine = Side(method, partial(solve_as_published, method), self.audit)
+            engine = side(method, partial(solve_as_published, method))
         elif found and (name := engine_for(found)):
-            engine = Side(f"the {name} engine", partial(run_engine, found, self.settings), self.audit)
+            engine = side(f"the {name} engine", partial(run_engine, found, self.settings))
         else:
-            search.log.note("HiGHS solves the whole model")
-        head_start = self._head_start() - (perf_counter() - began)
+            self.search.log.note("HiGHS solves the whole model")
         self.race.run(engine, highs if method == "auto" or not engine else None, head_start)
 
     def claims(self) -> tuple[Claim, Claim]:

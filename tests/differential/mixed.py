@@ -15,6 +15,8 @@ import brickwork
 from brickwork import Program
 from brickwork._kernels import Workers
 from brickwork.model.checker import check
+from brickwork.model.derived import without_huge_bounds
+from brickwork.model.tolerances import HUGE_BOUND
 from brickwork.nfold.engine import solve_nfold
 from brickwork.nfold.sharded.splitting import solve_in_shards
 from brickwork.search.state import Search, Stalled
@@ -79,7 +81,7 @@ def claims(program, engine, rng):
             result.status, -math.inf if result.bound is None else result.bound
         )
         return result.method, value, bound, result.status in ("optimal", "infeasible", "unbounded")
-    search = Search(program, 0.0, perf_counter() + SECONDS, Workers(threads))
+    search = Search(without_huge_bounds(program, HUGE_BOUND), 0.0, perf_counter() + SECONDS, Workers(threads))
     host = WatchedHost(int(rng.integers(1, 4)), forgetful=rng.random() < 0.2) if way == "shards" else None
 
     def work():

@@ -9,6 +9,9 @@ from brickwork.model.ordered_sets import NO_SETS
 from brickwork.model.program import Program
 from brickwork.model.tolerances import FEASIBILITY
 
+# A huge bound stands for none if it is this many times the rows' limits.
+OUT_OF_REACH = 1e3
+
 
 def minimizing(program: Program) -> Program:
     if not program.maximize:
@@ -32,6 +35,21 @@ def without_disjunctions(program: Program, idle_rows: Ints) -> Program:
     lower, upper = program.row_lower.copy(), program.row_upper.copy()
     lower[idle_rows], upper[idle_rows] = -np.inf, np.inf
     return program._with(row_lower=lower, row_upper=upper, sos=NO_SETS, indicators=NO_INDICATORS)
+
+
+def without_huge_bounds(program: Program, huge: float) -> Program:
+    """Without the bounds from `huge` on that seem to stand for none. If there are none, it is `program`."""
+    lower, upper = program.lower, program.upper
+    below, above = (lower <= -huge) & (lower > -np.inf), (upper >= huge) & (upper < np.inf)
+    if not (below.any() or above.any()):
+        return program
+    limits = np.abs(np.concatenate([program.row_lower, program.row_upper]))
+    far = max(huge, OUT_OF_REACH * limits[limits < huge].max(initial=0))
+    below &= (lower <= -far) & (upper > -far)
+    above &= (upper >= far) & (lower < far)
+    if not (below.any() or above.any()):
+        return program
+    return program._with(lower=np.where(below, -np.inf, lower), upper=np.where(above, np.inf, upper))
 
 
 def with_integers_at(program: Program, x: Floats) -> Program:

@@ -5,6 +5,9 @@ from sys import float_info
 # A bound this large is infinite, as it is in HiGHS and SCIP.
 INFINITE = 1e20
 
+# Columns that rest on bounds this large leave their rows too few digits, so a search first omits them.
+HUGE_BOUND = 1e11
+
 # What the checker lets a row or bound be missed by, and a value differ from an integer: MIPLIB's figures.
 FEASIBILITY = 1e-6
 INTEGRALITY = 1e-6

@@ -6,6 +6,7 @@ from threading import Event, Lock
 from time import perf_counter
 
 from brickwork.model.errors import InputError
+from brickwork.model.program import Program
 from brickwork.search.audit import Audit, Checked
 from brickwork.search.log import Claim
 from brickwork.search.pacing import Pacing, memory_is_short
@@ -22,11 +23,18 @@ CONTRADICTION = 1e-3
 
 
 class Side:
-    """One solver, with a search of its own, so that all its claims can be dropped together."""
+    """One solver, with a search of its own, so that all its claims can be dropped together.
 
-    def __init__(self, name: str, work: Callable[[Search], None], whole: Audit) -> None:
-        self.name, self.work = name, work
+    It may search a `relaxation` with wider bounds. Its solutions are still checked against the whole program.
+    """
+
+    def __init__(
+        self, name: str, work: Callable[[Search], None], whole: Audit, relaxation: Program | None = None
+    ) -> None:
+        self.name, self.work, self.relaxed = name, work, relaxation is not None
         self.search = whole.search.fresh()
+        if relaxation is not None:
+            self.search.program = relaxation
         self.audit = Audit(whole.program, self.search)
         self.audit.adopt(whole.checked)
         self.worker: Worker | None = None
@@ -112,7 +120,7 @@ class Race:
         self.search.prices = next(
             (dict(each.search.prices) for each, _ in standing if each.search.prices), {}
         )
-        if side.search.best == -math.inf:
+        if side.search.best == -math.inf and not side.relaxed:
             self.search.declare_unbounded()
         else:
             self.search.raise_bound(bound)
@@ -167,6 +175,8 @@ class Race:
             for side in self.sides:
                 if side.trusted and not side.audit.passes():
                     side.distrust("its solution fails the check")
+                elif side.relaxed and side.search.best == -math.inf:
+                    side.distrust("its relaxation is unbounded")
             if best := self._best_checked():
                 for side in self.sides:
                     if side.search.bound > best.value + CONTRADICTION * (1 + abs(best.value)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from brickwork.model.arrays import Flags, Floats
+from brickwork.model.derived import without_huge_bounds
 from brickwork.model.program import Program
 from brickwork.model.tolerances import PRINTED_ROW, ROUNDING
 
@@ -12,8 +13,6 @@ DENOMINATORS = (3_600, 840, 660, 780)
 PRINTING_ERROR = 5.1e-8
 # From here on a bound's rounding error exceeds the simplex method's tolerance.
 HUGE = 1e9
-# A huge bound stands for none if it is this many times the rows' limits.
-OUT_OF_REACH = 1e3
 # So many numbers fit in the cache.
 PIECE = 2**15
 
@@ -29,13 +28,8 @@ def loosened(program: Program) -> Program:
     if program.integer.any():
         lower = np.where(program.integer, np.ceil(lower - PRINTED_ROW), lower)
         upper = np.where(program.integer, np.floor(upper + PRINTED_ROW), upper)
-    below, above = (lower <= -HUGE) & (lower > -np.inf), (upper >= HUGE) & (upper < np.inf)
-    if below.any() or above.any():
-        limits = np.abs(np.concatenate([row_lower, row_upper]))
-        far = max(HUGE, OUT_OF_REACH * limits[limits < HUGE].max(initial=0))
-        lower = np.where((lower <= -far) & (upper > -far), -np.inf, lower)
-        upper = np.where((upper >= far) & (lower < far), np.inf, upper)
-    return program._with(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+    rounded = program._with(row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+    return without_huge_bounds(rounded, HUGE)
 
 
 def _is_printed(values: Floats) -> Flags:
