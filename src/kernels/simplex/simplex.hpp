@@ -24,6 +24,7 @@ public:
 
 private:
     Ending run_rounds(const Workers& workers, double cutoff) {
+        may_restart_ = true;
         for (int round = 0; round < most_rounds; ++round) {
             // Noise in the reduced costs can keep either method circling.
             if (round > 0) tolerance.dual *= 5;
@@ -58,6 +59,7 @@ private:
     std::vector<i32> flipped_;
     std::vector<double> devex_;
     bool doubtful_ = false;  // whether an infeasible row was missed by little
+    bool may_restart_ = true;
 
     i64 iteration_limit(int round) const { return (200 + 4 * i64(m_) + n_) * (round + 1); }
 
@@ -232,6 +234,8 @@ private:
         for (i64 count = iteration_limit(round); count > 0; --count) {
             if (stale() && !refresh()) return failed;
             const bool circling = stalled > 50 + m_;
+            // A degenerate vertex can hold this method for longer than a start from the slacks takes.
+            if (circling && std::exchange(may_restart_, false)) return start({}), failed;
             const int entering = entering_in_primal(circling ? u64(count) : 0);
             if (entering < 0) return optimal;
             workers.check();
