@@ -59,10 +59,15 @@ class Pacing:
         if gap <= self._gained[0] * GAIN and gap < math.inf:
             self._gained = gap, now
         gains = now - self._gained[1] <= RECENT_SHARE * (now - self._began)
-        # Without integers, a rival that has no bound is on the one linear program that it needs.
         behind = self.engine.best - self.rival.bound
+        # Without integers, a rival that has no bound is on the one linear program that it needs. Nor is one
+        # behind that found the best solution before its first bound.
+        judged = behind < math.inf or (self._has_integers and not self._rival_found_best())
         tried = now - self._began > TRIAL_SECONDS
-        return tried and gains and LOST_FACTOR * gap < behind and (behind < math.inf or self._has_integers)
+        return tried and gains and LOST_FACTOR * gap < behind and judged
+
+    def _rival_found_best(self) -> bool:
+        return self.rival.method != "" and self.engine.claims()[0].method == self.rival.method
 
 
 def memory_is_short() -> bool:
