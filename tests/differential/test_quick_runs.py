@@ -25,6 +25,7 @@ def test_mixed_programs_agree_with_the_peers():
         pytest.param(241277, id="equations near 2^47 that HiGHS takes for infeasible"),
         pytest.param(500290, id="a bound so large that a higher cutoff does not raise it"),
         pytest.param(502189, id="a mixture that is rounded past a bound near 2^31"),
+        pytest.param(566955, id="a sum beyond 2^53 that meets its limit exactly"),
     ],
 )
 def test_programs_that_mislead_floating_point(seed):

@@ -10,11 +10,12 @@ from brickwork.highs.run import run_highs
 from brickwork.model.arrays import Flags, Floats, Ints, Matrix
 from brickwork.model.program import Program
 from brickwork.model.segments import heads, owners, starts_of
-from brickwork.model.tolerances import ROUNDING
+from brickwork.model.tolerances import ROUNDING, SIMPLEX_PRIMAL
 from brickwork.nfold.colgen.choice import Choice
 from brickwork.nfold.colgen.pool import ColumnPool
 from brickwork.nfold.colgen.solution import offer
 from brickwork.nfold.core.selection import Core, Ending
+from brickwork.nfold.formulation.linking import LinkingRows
 from brickwork.simplex.batch import solve_small
 
 # Beyond this many points, blending every point of every pattern is left to the last core.
@@ -108,7 +109,7 @@ def _program(core: Core, points: Ints, cost: Floats, usage: Matrix, pool: Column
     counts = sparse.vstack(
         [sparse.csr_array((len(linking) + len(kind_leaders), patterns)), -sparse.eye_array(patterns)]
     )
-    lower, upper = (_snapped(side - reference.usage, pool) for side in (linking.lower, linking.upper))
+    lower, upper = _room(reference.usage, linking)
     return Program(
         np.concatenate([cost, np.zeros(patterns)]),
         sparse.hstack([sparse.vstack([usage.T, by_kind, by_pattern]), counts], format="csr"),
@@ -119,11 +120,16 @@ def _program(core: Core, points: Ints, cost: Floats, usage: Matrix, pool: Column
     )
 
 
-def _snapped(room: Floats, pool: ColumnPool) -> Floats:
-    """Take the rounding of the reference's sums out of the whole rows."""
-    whole = pool.linking.whole
-    granularity = np.where(whole, pool.linking.granularity, 1.0)
-    return np.where(whole, granularity * np.rint(room / granularity), room)
+def _room(usage: Floats, linking: LinkingRows) -> tuple[Floats, Floats]:
+    """What the limits leave. The rounding of `usage` is taken out of whole rows, and granted to others."""
+    whole, step = linking.whole, np.where(linking.whole, linking.granularity, 1.0)
+    error = (ROUNDING * np.abs(usage) + linking.noise) / 2
+    error *= error > SIMPLEX_PRIMAL  # less than that is within the solvers' tolerance
+    lower, upper = linking.lower - usage, linking.upper - usage
+    return (
+        np.where(whole, step * np.rint(lower / step), lower - error),
+        np.where(whole, step * np.rint(upper / step), upper + error),
+    )
 
 
 def _sums(keys: Ints, wanted: Flags) -> tuple[Matrix, Ints]:
