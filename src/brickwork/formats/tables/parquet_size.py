@@ -1,5 +1,6 @@
 """How much memory a Parquet file will take, found before it is read."""
 
+import os
 from collections.abc import Collection, Iterator
 from contextlib import closing
 from typing import Any
@@ -20,6 +21,7 @@ DECODED_ROWS = 1 << 10
 
 
 def check_footer(name: str, footer: FileMetaData) -> None:
+    _check_chunks(name, footer)
     size = 0
     for group in map(footer.row_group, range(footer.num_row_groups)):
         for index in range(group.num_columns):
@@ -27,6 +29,13 @@ def check_footer(name: str, footer: FileMetaData) -> None:
             chunk = group.column(index)
             size += max(chunk.total_uncompressed_size, width * max(chunk.num_values, group.num_rows))
     check_size(name, size)
+
+
+def _check_chunks(name: str, footer: FileMetaData) -> None:
+    """Asking for a damaged chunk's metadata aborts the process. Planning a read of no rows raises instead."""
+    with pa.memory_map(os.fsencode(name)) as source:
+        reader = ParquetFile(source, metadata=footer, pre_buffer=True).reader
+        next(reader.iter_batches(0, range(footer.num_row_groups), use_threads=False), None)
 
 
 def check_text(name: str, source: pa.NativeFile, wanted: Collection[str] | None = None) -> None:
