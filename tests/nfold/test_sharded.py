@@ -118,3 +118,12 @@ def test_a_stop_within_a_window_keeps_its_solution():
 def test_an_empty_row_that_cannot_be_met_is_infeasible():
     program = Program([1, 2, 3], [[1, 1, 1], [0, 0, 0]], [1, 1], [2, 2], 0, 1, True)
     assert in_shards(program, np.array([LINKING, 0]))[0].bound == math.inf
+
+
+def test_bricks_that_never_close_are_not_priced_on_the_shards():
+    program, host = generate("year", 60), WatchedHost(2)
+    search = Search(program, 0.05)
+    solve_in_shards(detect(program), search, host, 2)
+    assert search.done
+    assert check(program, search.solution(), search.best).accepted
+    assert BrickShard.sums not in [question for question, _ in host.rounds]

@@ -79,7 +79,10 @@ class ShardedEngine:
         regroup = regroup and len(linking) > FEW_LINKING
         bricks = first_bricks or FIRST_BRICKS + (0 if regroup else BRICKS_PER_ROW * len(linking))
         by_row = np.full(len(linking), float(OWN_BRICKS if regroup else 0))
-        if bricks + by_row.sum() >= outline.bricks:
+        if outline.mostly_open:
+            search.log.note("most bricks cannot list their near points, so the client solves them all")
+            bricks = outline.bricks
+        elif bricks + by_row.sum() >= outline.bricks:
             bricks += int(by_row.sum())
         elif len(linking):
             self.prices = self._estimate()

@@ -17,6 +17,7 @@ class Sketch:
 
     bricks: int
     columns: int
+    open_columns: int  # of the bricks that cannot list their near points, and so never close
     linking: LinkingRows
     entries: Floats  # how many each linking row has
     cost_scale: float
@@ -55,6 +56,11 @@ class Outline:
     @property
     def bricks(self) -> int:
         return sum(sketch.bricks for sketch in self.sketches)
+
+    @property
+    def mostly_open(self) -> bool:
+        """Whether every window holds most of the program, at any prices."""
+        return 2 * sum(sketch.open_columns for sketch in self.sketches) > self.columns
 
     @property
     def columns(self) -> int:

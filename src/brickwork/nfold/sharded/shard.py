@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from brickwork._kernels import Workers, reduced_costs
@@ -82,9 +83,13 @@ class BrickShard:
 
     def sketch(self) -> Sketch:
         program, pool = self.program, self.pool
+        unlisted = np.zeros(self.bricks.blocks, bool)
+        for pricer, kinds in pool.pricers.items():
+            unlisted[pool.table.owner[kinds]] = not pricer.lists_near_points
         return Sketch(
             bricks=self.bricks.blocks,
             columns=len(program.cost),
+            open_columns=int(self._of_copies(unlisted)[self.bricks.column_blocks].sum()),
             linking=pool.linking,
             entries=np.diff(program.matrix.indptr[: self.linking + 1]).astype(float),
             cost_scale=pool.formulation.cost_scale,
@@ -186,11 +191,13 @@ class BrickShard:
             of_kinds[kinds] = np.where(complete > 0, np.minimum(second, complete), -np.inf)
         of_models = np.full(self.bricks.blocks, np.inf)
         np.minimum.at(of_models, table.owner, of_kinds)
-        margins = np.empty_like(of_models)
-        margins[pool.formulation.identical.members] = np.repeat(
-            of_models, np.diff(pool.formulation.identical.starts)
-        )
-        return margins
+        return self._of_copies(of_models)
+
+    def _of_copies(self, of_models: NDArray[Any]) -> NDArray[Any]:
+        """Each brick gets the value of the brick that stands for it."""
+        identical, values = self.pool.formulation.identical, np.empty_like(of_models)
+        values[identical.members] = np.repeat(of_models, np.diff(identical.starts))
+        return values
 
 
 def _terms(matrix: Matrix, row: int, x: Floats) -> Floats:
