@@ -118,7 +118,7 @@ private:
             for (double& each : scale_) each /= total;
             sort_items();
         }
-        scale_ = best;
+        scale_ = std::move(best);
     }
 
     double surrogate_room() const {
