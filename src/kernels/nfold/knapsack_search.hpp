@@ -3,6 +3,7 @@
 
 #include <deque>
 #include <queue>
+#include <utility>
 
 #include "nfold/knapsack_form.hpp"
 #include "workers.hpp"
