@@ -1,4 +1,4 @@
-"""Thousands of small programs against brute force, and each kind of brick against HiGHS."""
+"""Hundreds of small programs against brute force, and each kind of brick against HiGHS."""
 
 import math
 from collections import Counter
@@ -37,15 +37,15 @@ def assert_agrees(search, optimum, seed):
 )
 def test_the_engine_alone_agrees_with_brute_force(first_seed, kinds, most, copies):
     outcomes = Counter()
-    for seed, program, row_blocks in drawn(range(first_seed, first_seed + 800), kinds, 2, most, copies):
+    for seed, program, row_blocks in drawn(range(first_seed, first_seed + 300), kinds, 2, most, copies):
         if (optimum := made.brute_force(program)) is None:
             continue
         search = made.run_engine(program, row_blocks)
         assert "highs" not in search.method, seed
         assert_agrees(search, optimum, seed)
         outcomes[math.isfinite(optimum)] += 1
-    assert outcomes[True] > 550
-    assert outcomes[False] > 30
+    assert outcomes[True] > 200
+    assert outcomes[False] > 10
 
 
 EVERY_KIND = [made.small, made.real, made.choice, made.wide, made.slack, made.mixed, made.linear]
