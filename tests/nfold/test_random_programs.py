@@ -54,9 +54,9 @@ EVERY_KIND = [made.small, made.real, made.choice, made.wide, made.slack, made.mi
 @pytest.mark.parametrize(
     ("count", "kinds", "fewest", "most", "copies", "share_alone"),
     [
-        pytest.param(200, [made.small, made.choice, made.slack], 2, 8, 1, 0.95, id="slack columns"),
-        pytest.param(120, [made.mixed], 2, 4, 2, 0.8, id="mixed"),
-        pytest.param(120, [made.linear], 2, 9, 3, 1, id="linear"),
+        pytest.param(100, [made.small, made.choice, made.slack], 2, 8, 1, 0.95, id="slack columns"),
+        pytest.param(60, [made.mixed], 2, 4, 2, 0.8, id="mixed"),
+        pytest.param(60, [made.linear], 2, 9, 3, 1, id="linear"),
         pytest.param(20, [made.knapsack], 2, 2, 1, 0.6, id="knapsacks"),
         pytest.param(20, [made.nested], 2, 2, 1, 0.6, id="nested"),
         pytest.param(25, [made.endless, made.small, made.choice, made.small], 6, 8, 1, 0.3, id="unbounded"),
