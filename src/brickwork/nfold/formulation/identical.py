@@ -7,7 +7,7 @@ import numpy as np
 
 from brickwork._kernels import Workers, fingerprint_bricks, group_by, match_identical
 from brickwork.model.arrays import Floats, Ints
-from brickwork.model.segments import heads
+from brickwork.model.segments import heads, owners
 from brickwork.nfold.formulation.bricks import Bricks
 
 # Merging must remove this share of the bricks to repay the comparisons.
@@ -48,6 +48,13 @@ class IdenticalBricks:
     @property
     def models(self) -> Ints:
         return np.flatnonzero(np.diff(self.starts))
+
+    @property
+    def model_of(self) -> Ints:
+        """For each brick, the model that stands for it."""
+        model = np.empty(len(self.members), np.int64)
+        model[self.members] = owners(self.starts)
+        return model
 
     def copies(self, models: Ints) -> Floats:
         return (self.starts[models + 1] - self.starts[models]).astype(float)

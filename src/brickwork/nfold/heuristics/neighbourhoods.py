@@ -97,8 +97,7 @@ class Neighbourhoods:
         np.minimum.at(margin, table.owner, np.minimum.reduceat(others, table.starts[:-1]))
         own = ~table.additive
         least[table.owner[own]] = (table.cost[dual.best] - table.usage[dual.best] @ dual.prices)[own]
-        model = np.empty(len(bricks), np.int64)
-        model[identical.members] = owners(identical.starts)
+        model = identical.model_of
         priced = np.add.reduceat(
             (bricks.cost - bricks.linking @ dual.prices) * x[bricks.order], bricks.starts[:-1]
         )

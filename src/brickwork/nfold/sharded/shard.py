@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
 from brickwork._kernels import Workers, reduced_costs
@@ -89,7 +88,7 @@ class BrickShard:
         return Sketch(
             bricks=self.bricks.blocks,
             columns=len(program.cost),
-            open_columns=int(self._of_copies(unlisted)[self.bricks.column_blocks].sum()),
+            open_columns=int(unlisted[pool.formulation.identical.model_of][self.bricks.column_blocks].sum()),
             linking=pool.linking,
             entries=np.diff(program.matrix.indptr[: self.linking + 1]).astype(float),
             cost_scale=pool.formulation.cost_scale,
@@ -191,13 +190,7 @@ class BrickShard:
             of_kinds[kinds] = np.where(complete > 0, np.minimum(second, complete), -np.inf)
         of_models = np.full(self.bricks.blocks, np.inf)
         np.minimum.at(of_models, table.owner, of_kinds)
-        return self._of_copies(of_models)
-
-    def _of_copies(self, of_models: NDArray[Any]) -> NDArray[Any]:
-        """Each brick gets the value of the brick that stands for it."""
-        identical, values = self.pool.formulation.identical, np.empty_like(of_models)
-        values[identical.members] = np.repeat(of_models, np.diff(identical.starts))
-        return values
+        return of_models[pool.formulation.identical.model_of]
 
 
 def _terms(matrix: Matrix, row: int, x: Floats) -> Floats:
